@@ -1,0 +1,28 @@
+"""Retention times and collision cross sections of lipids, from their names."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lipidprop.errors import LipidpropError as LipidpropError
+    from lipidprop.errors import LipidpropWarning as LipidpropWarning
+
+# Imported on first use, so that `lipidprop --help` does not wait for pandas and RDKit.
+_PUBLIC = {
+    "LipidpropError": "errors",
+    "LipidpropWarning": "errors",
+}
+
+__all__ = sorted(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("lipidprop")
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'lipidprop' has no attribute {name!r}")
+    return getattr(import_module(f"lipidprop.{_PUBLIC[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Standards to retention times and cross sections, with intervals."""

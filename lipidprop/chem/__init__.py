@@ -1,0 +1,1 @@
+"""Lipids, their names, structures, glycans, adducts and isotopes."""

@@ -1,0 +1,1 @@
+"""The network, the LASSO baseline and their checkpoint format."""
