@@ -6,11 +6,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lipidprop.errors import LipidpropError as LipidpropError
     from lipidprop.errors import LipidpropWarning as LipidpropWarning
+    from lipidprop.io.tables import Table as Table
+    from lipidprop.io.tables import read_table as read_table
 
 # Imported on first use, so that `lipidprop --help` does not wait for pandas and RDKit.
 _PUBLIC = {
     "LipidpropError": "errors",
     "LipidpropWarning": "errors",
+    "Table": "io.tables",
+    "read_table": "io.tables",
 }
 
 __all__ = sorted(_PUBLIC)

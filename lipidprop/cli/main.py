@@ -1,0 +1,46 @@
+"""The `lipidprop` command. Commands import what is heavy when they run, so that --help stays quick."""
+
+from typing import Annotated
+
+import typer
+
+import lipidprop
+from lipidprop.cli.console import reporting, use_utf8
+
+# No markup: help texts hold adducts in square brackets.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+# One line for each command, in the order of --help: app.command()(function)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        try:
+            print(f"lipidprop {lipidprop.__version__}")
+        except ModuleNotFoundError:  # only an installed package has a version
+            print("lipidprop (not installed: running from a checkout)")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    context: typer.Context,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show only warnings and errors.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Retention times and collision cross sections of lipids, from their names."""
+    context.with_resource(reporting(quiet=quiet))
+
+
+def run() -> None:
+    use_utf8()
+    # Left on, Windows would expand the brackets of "[M+H]+" as a file pattern.
+    app(prog_name="lipidprop", windows_expand_args=False)

@@ -1,0 +1,116 @@
+"""What the cells of a column mean. Each distinct value is looked at once."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MISSING = frozenset(
+    {
+        "",
+        "-",
+        "--",
+        "–",
+        "—",
+        "?",
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "<na>",
+        "null",
+        "none",
+        "nd",
+        "n.d.",
+        "n/f",
+        "#n/a",
+    }
+)
+SHORTHAND = re.compile(r"[A-Za-z].*?(?<![\d:])\d{1,2}:\d{1,2}(?![\d:])|\d:\d{1,2}\)?[ -]\(?[A-Za-z]{2}")
+ADDUCT = re.compile(r"(?:ion=)?\[?\d?M\s*[-+\]]|[-+]\d?[A-Za-z]", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad\x00\x1a]")
+_FORMULA = re.compile(r"'*\s*(?:[=@]|[-+]+[^-+])")
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) and not NUMBER.fullmatch(text.strip()) else text
+
+
+def unguard(text: str) -> str:
+    """Undo `guard`, so that an adduct such as +H reads back from our own output."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def as_text(cell: Any) -> str:
+    """A cell of any type as a spreadsheet shows it."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bytes):
+        return cell.decode("utf-8", "replace")
+    if pd.isna(cell) is True:
+        return ""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
+        return str(int(cell))
+    return str(cell)
+
+
+def tidy(cell: Any) -> str:
+    """A cell as text, without stray or invisible spaces."""
+    text = as_text(cell)
+    if not (text.isascii() and text.isprintable()):
+        text = _INVISIBLE.sub("", text)
+    return unguard(" ".join(text.split()))
+
+
+def meaning(cell: Any) -> str:
+    """As `tidy`, with "" for each way of saying that there is no value."""
+    text = tidy(cell)
+    return "" if text.lower() in MISSING else text
+
+
+def distinct(column: pd.Series | np.ndarray) -> tuple[np.ndarray, list[Any]]:
+    """The distinct cells of a column, and for each row the place of its cell among them."""
+    try:
+        codes, values = pd.factorize(column)
+    except TypeError:  # cells that hold lists
+        codes, values = pd.factorize(np.array([as_text(cell) for cell in column], dtype=object))
+    cells = values.tolist()
+    if (missing := codes < 0).any():
+        codes[missing] = len(cells)
+        cells.append("")
+    return codes, cells
+
+
+def spread(texts: list[str], codes: np.ndarray) -> pd.Series:
+    """The inverse of `distinct`, as a column of text."""
+    return pd.Series(pd.Series(texts, dtype=str).array.take(codes), copy=False)
+
+
+def map_text(column: pd.Series, clean: Callable[[Any], str]) -> pd.Series:
+    codes, cells = distinct(column)
+    return spread([clean(cell) for cell in cells], codes)
+
+
+def blank_text(length: int) -> pd.Series:
+    return spread([""], np.zeros(length, dtype=np.intp))
+
+
+def sample(column: pd.Series, size: int = 300) -> list[str]:
+    """Filled cells from all along a column: enough to tell what it holds."""
+    cells = column.iloc[:: max(1, len(column) // 20_000)]
+    return [text for text in map(meaning, distinct(cells)[1][:size]) if text]
+
+
+def share(texts: Iterable[str], test: Callable[[str], object]) -> float:
+    results = [bool(test(text)) for text in texts]
+    return sum(results) / len(results) if results else 0.0
+
+
+def has_shorthand(text: str) -> bool:
+    """Whether text holds carbons:double bonds, as most lipid names do."""
+    return ":" in text and SHORTHAND.search(text[:200]) is not None
