@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lipidprop.chem.lipid import Lipid as Lipid
+    from lipidprop.chem.reader import parse as parse
     from lipidprop.errors import LipidpropError as LipidpropError
     from lipidprop.errors import LipidpropWarning as LipidpropWarning
     from lipidprop.io.tables import Table as Table
@@ -11,6 +13,8 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `lipidprop --help` does not wait for pandas and RDKit.
 _PUBLIC = {
+    "Lipid": "chem.lipid",
+    "parse": "chem.reader",
     "LipidpropError": "errors",
     "LipidpropWarning": "errors",
     "Table": "io.tables",

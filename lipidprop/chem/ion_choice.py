@@ -1,0 +1,23 @@
+"""Which adduct explains an observed m/z."""
+
+from functools import cache
+
+from lipidprop.chem.adducts import Adduct, parse_adduct
+from lipidprop.chem.classes import CLASSES
+
+_COMMON = ("[M+H]+", "[M+NH4]+", "[M+Na]+", "[M+H-H2O]+", "[M-H]-", "[M+HCOO]-", "[M+CH3COO]-")
+# Wide enough for nominal masses, and narrow enough to catch one double bond too many.
+NOMINAL_TOLERANCE_DA = 0.7
+
+
+@cache
+def likely_adducts(lipid_class: str) -> tuple[Adduct, ...]:
+    """The class's usual adducts, then those that any lipid may form."""
+    usual = CLASSES[lipid_class].adducts if lipid_class else ()
+    return tuple(dict.fromkeys([*usual, *map(parse_adduct, _COMMON)]))
+
+
+def adduct_at(lipid_class: str, mass: float, mz: float) -> Adduct | None:
+    return next(
+        (ion for ion in likely_adducts(lipid_class) if abs(ion.mz(mass) - mz) < NOMINAL_TOLERANCE_DA), None
+    )
