@@ -14,7 +14,7 @@ NOMINAL_TOLERANCE_DA = 0.7
 def likely_adducts(lipid_class: str) -> tuple[Adduct, ...]:
     """The class's usual adducts, then those that any lipid may form."""
     usual = CLASSES[lipid_class].adducts if lipid_class else ()
-    return tuple(dict.fromkeys([*usual, *map(parse_adduct, _COMMON)]))
+    return tuple(dict.fromkeys(map(parse_adduct, (*usual, *_COMMON))))
 
 
 def adduct_at(lipid_class: str, mass: float, mz: float) -> Adduct | None:

@@ -1,0 +1,55 @@
+"""RDKit and Mordred descriptors of a SMILES."""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from rdkit import Chem
+from rdkit.Chem import Descriptors
+
+from lipidprop.errors import LipidpropError
+from lipidprop.features.descriptor_set import DescriptorSet
+
+
+def rdkit_pool() -> dict[str, Callable[[Any], float]]:
+    return dict(Descriptors.descList)
+
+
+@cache
+def mordred_pool() -> dict[str, Any]:
+    """Every 2D descriptor of Mordred, by name."""
+    calculator = import_module("mordred").Calculator(import_module("mordred.descriptors"), ignore_3D=True)
+    return {str(descriptor): descriptor for descriptor in calculator.descriptors}
+
+
+def look_up(names: tuple[str, ...], pool: dict[str, Any], library: str) -> list[Any]:
+    if unknown := [name for name in names if name not in pool]:
+        raise LipidpropError(f"{library} has no descriptor named {', '.join(unknown)}.")
+    return [pool[name] for name in names]
+
+
+@cache
+def _calculators(descriptors: DescriptorSet) -> tuple[list[Callable[[Any], float]], Any]:
+    functions = look_up(descriptors.rdkit, rdkit_pool(), "RDKit")
+    if not descriptors.mordred:
+        return functions, lambda molecule: ()
+    return functions, import_module("mordred").Calculator(
+        look_up(descriptors.mordred, mordred_pool(), "Mordred")
+    )
+
+
+@lru_cache(maxsize=50_000)
+def describe(smiles: str, descriptors: DescriptorSet) -> np.ndarray:
+    """The set's RDKit values, then its Mordred values; NaN where one is undefined."""
+    molecule = Chem.MolFromSmiles(smiles)
+    # Labels are a lipid feature. Here they would only disturb the mass-weighted descriptors.
+    for atom in molecule.GetAtoms():
+        atom.SetIsotope(0)
+    molecule = Chem.RemoveHs(molecule)
+    functions, mordred = _calculators(descriptors)
+    values = [function(molecule) for function in functions] + list(mordred(molecule))
+    return np.array(
+        [value if isinstance(value, int | float | np.number) else np.nan for value in values], float
+    )

@@ -1,0 +1,140 @@
+"""Train the network with Lightning, and export it as a model."""
+
+import hashlib
+import logging
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+
+import lightning
+import numpy as np
+import torch
+from lightning.pytorch.callbacks import Callback, ModelCheckpoint, TQDMProgressBar
+from torch.utils.data import DataLoader
+
+from lipidprop.features.descriptor_set import load_descriptor_set
+from lipidprop.models.net import Net
+from lipidprop.training.corpus import Corpus
+from lipidprop.training.design import Design, build_design
+from lipidprop.training.module import Multitask
+from lipidprop.training.network import MIX_UNIT
+from lipidprop.training.settings import Hardware, Settings
+from lipidprop.training.statistics import (
+    measure_prevalence,
+    measure_support,
+    summarise_methods,
+    training_record,
+)
+
+logger = logging.getLogger("lipidprop")
+
+_SAVES = 20
+# Methods with fewer lipids than this say little about how real methods differ.
+_INFORMATIVE_LIPIDS = 60
+
+
+class _SeedEachEpoch(Callback):
+    """Makes an epoch's shuffling and augmentation depend on its number alone, so a resumed run ends the same."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+
+    def on_train_epoch_start(self, trainer: lightning.Trainer, module: lightning.LightningModule) -> None:
+        torch.manual_seed(hash((self.seed, trainer.current_epoch, trainer.global_rank)) % 2**32)
+
+
+def fit_net(
+    corpus: Corpus,
+    settings: Settings,
+    hardware: Hardware | None = None,
+    *,
+    state_folder: Path | None = None,
+    progress: bool = False,
+) -> Net | None:
+    """Train, resuming from `state_folder` if the same run was interrupted. Only rank 0 gets the model."""
+    logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
+    design = build_design(corpus, load_descriptor_set(settings.descriptors))
+    torch.manual_seed(settings.seed)
+    module = Multitask(design, settings)
+    callbacks: list[Callback] = [_SeedEachEpoch(settings.seed)]
+    if progress:
+        callbacks.append(TQDMProgressBar(refresh_rate=20))
+    state = None
+    if state_folder:
+        state = state_folder / f"{_fingerprint(design, settings)}.ckpt"
+        epochs = settings.steps * settings.batch_size // len(design.rows)
+        callbacks.append(
+            ModelCheckpoint(
+                state_folder,
+                state.stem,
+                every_n_epochs=max(1, epochs // _SAVES),
+                enable_version_counter=False,
+            )
+        )
+    resume = state if state and state.exists() else None
+    if resume:
+        logger.info("Resuming from %s", resume)
+    trainer = lightning.Trainer(
+        **asdict(hardware or Hardware()),
+        max_steps=settings.steps,
+        callbacks=callbacks,
+        logger=False,
+        enable_checkpointing=state is not None,
+        enable_progress_bar=progress,
+        enable_model_summary=False,
+    )
+    rows = torch.utils.data.Subset(range(len(design.rows)), range(len(design.rows)))
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", module="lightning"
+        )  # Advice on workers and loggers that does not apply.
+        trainer.fit(
+            module, DataLoader(rows, settings.batch_size, shuffle=True), ckpt_path=resume, weights_only=True
+        )
+    if not trainer.is_global_zero:
+        return None
+    if state:
+        state.unlink(missing_ok=True)
+    return export(module.cpu(), design, corpus)
+
+
+def _fingerprint(design: Design, settings: Settings) -> str:
+    data = repr(settings).encode() + design.inputs.tobytes() + design.rows.to_numpy(float).tobytes()
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+@torch.no_grad()
+def export(module: Multitask, design: Design, corpus: Corpus) -> Net:
+    weights = {name: values.double().numpy() for name, values in module.network.state_dict().items()}
+    mixes = (MIX_UNIT * module.methods.method_mix).double().numpy()
+    centre, root = _how_methods_differ(design, mixes)
+    # Fold into the RT head: the index becomes the average method's, and real methods differ by 1 on each coordinate.
+    change = np.eye(2 + len(centre))
+    change[0, 2:], change[2:, 2:] = centre, root.T
+    for part in ("weight", "bias"):
+        weights[f"rt_head.{part}"] = change @ weights[f"rt_head.{part}"]
+    inputs = torch.as_tensor(design.inputs, dtype=torch.float32)
+    elution = (
+        module.network(inputs, torch.zeros(len(inputs), design.ion_features.shape[1]))[0].numpy() @ change.T
+    )
+    warps = module.methods.warps(module.methods.method_shape).double().numpy()
+    return Net(
+        design.featuriser,
+        design.scaling,
+        weights,
+        measure_support(corpus),
+        measure_prevalence(corpus),
+        summarise_methods(design, elution, warps, np.linalg.solve(root, (mixes - centre).T).T),
+        training_record(corpus, **asdict(module.settings)),
+    )
+
+
+def _how_methods_differ(design: Design, mixes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean of the reversed-phase methods' mixes, and a square root of their covariance."""
+    timed = design.rows[(design.rows["rt_weight"] > 0) & ~design.rows["class_separation"]]
+    lipids = timed.groupby("method")["lipid"].nunique()
+    informative = mixes[lipids.index[lipids >= _INFORMATIVE_LIPIDS]]
+    centre = informative.sum(axis=0) / max(len(informative), 1)
+    # One imagined method drawn from the prior keeps the covariance sound when real ones are few.
+    scatter = (informative - centre).T @ (informative - centre) + (MIX_UNIT / 2) ** 2 * np.eye(len(centre))
+    return centre, np.linalg.cholesky(scatter / (len(informative) + 1))

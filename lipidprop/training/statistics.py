@@ -1,0 +1,109 @@
+"""The fitted statistics that a checkpoint carries beside its weights."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.models import warp
+from lipidprop.models.model import LcMethod
+from lipidprop.models.prevalence import KindStatistics, Prevalence, composition
+from lipidprop.models.support import ClassSupport, Support
+from lipidprop.training.corpus import Corpus
+from lipidprop.training.design import Design
+
+
+def measure_support(corpus: Corpus) -> Support:
+    rows = corpus.rows.assign(lipid_class=[lipid.lipid_class for lipid in corpus.rows["lipid"]])
+    classes = {str(name): _class_support(part) for name, part in rows.groupby("lipid_class") if name}
+    lengths = [chain.carbons for lipid in set(rows["lipid"]) if lipid.chains_known for chain in lipid.chains]
+    return Support(classes, longest_chain=int(np.quantile(lengths or [0], 0.999)))
+
+
+def _class_support(rows: pd.DataFrame) -> ClassSupport:
+    def spread(values: list[int]) -> tuple[float, float, float]:
+        # Not the extremes, which are often misannotations.
+        low, middle, high = np.quantile(values, [0.005, 0.5, 0.995], method="nearest")
+        return float(low), float(middle), float(high)
+
+    timed, sized = rows[rows["rt_min"].notna()], rows[rows["ccs"].notna()]
+    ions = sized["lipid"].groupby(np.array([ion.name for ion in sized["ion"]])).nunique()
+    return ClassSupport(
+        rt_lipids=timed["lipid"].nunique(),
+        rt_methods=timed["method"].nunique(),
+        ccs_ions={str(name): int(lipids) for name, lipids in ions.items()},
+        carbons=spread([lipid.carbons for lipid in rows["lipid"]]),
+        double_bonds=spread([lipid.double_bonds for lipid in rows["lipid"]]),
+        most_oxygens=max(lipid.oxygens for lipid in rows["lipid"]),
+    )
+
+
+def measure_prevalence(corpus: Corpus) -> Prevalence:
+    """A report is one sum composition in one method or CCS study, however many rows it has there."""
+    rows = corpus.rows
+    reports = pd.DataFrame(
+        list(map(composition, rows["lipid"])), columns=["kind", "carbons", "double_bonds"]
+    ).assign(
+        method=rows["method"],
+        lipid_class=[lipid.lipid_class for lipid in rows["lipid"]],
+        ion=[ion and ion.name for ion in rows["ion"]],
+    )
+    ions = reports.dropna().drop_duplicates().groupby(["lipid_class", "ion"]).size()
+    adducts = {
+        str(name): (part.droplevel(0) / part.max()).round(3).to_dict()
+        for name, part in ions.groupby(level=0)
+        if name
+    }
+    reports = reports[reports["lipid_class"] != ""].drop(columns="ion").drop_duplicates()
+    kinds = {str(kind): _kind_statistics(part, len(reports)) for kind, part in reports.groupby("kind")}
+    return Prevalence(kinds, adducts)
+
+
+def _kind_statistics(reports: pd.DataFrame, total: int) -> KindStatistics:
+    """A few imagined reports with wide spreads keep a rare kind from looking narrow."""
+    count = len(reports)
+    extra = reports["carbons"] - reports["carbons"].mean()
+    unsaturation = reports["double_bonds"] - reports["double_bonds"].mean()
+    scatter = (extra**2).sum() + 3 * 5**2
+    rise = (extra * unsaturation).sum() / scatter
+    spread = np.sqrt((((unsaturation - rise * extra) ** 2).sum() + 3 * 2**2) / (count + 3))
+    return KindStatistics(
+        share=round(count / total, 6),
+        carbons=(round(reports["carbons"].mean(), 2), round(np.sqrt(scatter / (count + 3)), 2)),
+        double_bonds=(round(reports["double_bonds"].mean(), 2), round(rise, 3), round(spread, 2)),
+        odd_share=round(((reports["carbons"] % 2).sum() + 1) / (count + 4), 3),
+    )
+
+
+def summarise_methods(
+    design: Design, elution: np.ndarray, warps: np.ndarray, mixes: np.ndarray
+) -> dict[str, LcMethod]:
+    """`elution` has the model's RT outputs for each lipid. `warps` and `mixes` have a row for each method."""
+    methods = {}
+    for number, name in enumerate(design.method_names):
+        rows = design.rows[(design.rows["method"] == number) & (design.rows["rt_weight"] > 0)]
+        outputs = elution[rows["lipid"]]
+        class_separation = bool(rows["class_separation"].iloc[0])
+        position = outputs[:, 1] if class_separation else outputs[:, 0] + outputs[:, 2:] @ mixes[number]
+        minutes = design.run_minutes[number]
+        error = minutes * (warp.evaluate(warps[number], position)[0] - rows["rt"])
+        low, high = np.quantile(position, [0.02, 0.98])
+        methods[name] = LcMethod(
+            class_separation=class_separation,
+            warp=warps[number] + np.log(minutes),
+            mix=mixes[number],
+            lipids=rows["lipid"].nunique(),
+            classes=tuple(sorted({design.lipids[lipid].lipid_class for lipid in rows["lipid"]} - {""})),
+            index_range=(round(float(low), 3), round(float(high), 3)),
+            median_error_min=round(float(np.median(np.abs(error))), 4),
+        )
+    return methods
+
+
+def training_record(corpus: Corpus, **settings: Any) -> dict[str, Any]:
+    return {
+        **settings,
+        "rt_rows": int(corpus.rows["rt_min"].notna().sum()),
+        "ccs_rows": int(corpus.rows["ccs"].notna().sum()),
+        "tables": {str(name): int(rows) for name, rows in corpus.rows.groupby("table").size().items()},
+    }
