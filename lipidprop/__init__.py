@@ -10,6 +10,12 @@ if TYPE_CHECKING:
     from lipidprop.errors import LipidpropWarning as LipidpropWarning
     from lipidprop.io.tables import Table as Table
     from lipidprop.io.tables import read_table as read_table
+    from lipidprop.workflows.calibrate import calibrate as calibrate
+    from lipidprop.workflows.calibrate import lc_methods as lc_methods
+    from lipidprop.workflows.calibration import Calibration as Calibration
+    from lipidprop.workflows.calibration import load_calibration as load_calibration
+    from lipidprop.workflows.predict import predict as predict
+    from lipidprop.workflows.score import score as score
 
 # Imported on first use, so that `lipidprop --help` does not wait for pandas and RDKit.
 _PUBLIC = {
@@ -19,6 +25,12 @@ _PUBLIC = {
     "LipidpropWarning": "errors",
     "Table": "io.tables",
     "read_table": "io.tables",
+    "Calibration": "workflows.calibration",
+    "load_calibration": "workflows.calibration",
+    "calibrate": "workflows.calibrate",
+    "lc_methods": "workflows.calibrate",
+    "predict": "workflows.predict",
+    "score": "workflows.score",
 }
 
 __all__ = sorted(_PUBLIC)

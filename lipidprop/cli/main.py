@@ -5,7 +5,11 @@ from typing import Annotated
 import typer
 
 import lipidprop
+from lipidprop.cli.calibrate import calibrate, lc_methods
 from lipidprop.cli.console import reporting, use_utf8
+from lipidprop.cli.predict import predict
+from lipidprop.cli.score import score
+from lipidprop.cli.structure import structure
 
 # No markup: help texts hold adducts in square brackets.
 app = typer.Typer(
@@ -16,7 +20,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-# One line for each command, in the order of --help: app.command()(function)
+# One line for each command, in the order of --help.
+app.command()(predict)
+app.command()(calibrate)
+app.command()(score)
+app.command()(lc_methods)
+app.command()(structure)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,125 @@
+"""Lipids and ions as the coordinates and groups that calibration's terms read."""
+
+from collections.abc import Hashable, Iterable, Sequence
+
+import numpy as np
+
+from lipidprop.calibration.kernel import Points
+from lipidprop.chem.adducts import Adduct
+from lipidprop.chem.classes import CLASSES
+from lipidprop.chem.lipid import Lipid
+from lipidprop.features.chains import LIPID_FEATURES, lipid_features
+from lipidprop.features.featuriser import category_of
+from lipidprop.models.model import Model
+
+# Noise factors by how much of the structure the name leaves open.
+_SUM_VAGUENESS, _UNKNOWN_VAGUENESS = 1.35, 6.0
+# Features whose effect differs a little between setups, with a typical step of each.
+_DETAILS = {
+    "odd_total": 1,
+    "vinyl_ethers": 1,
+    "ethers": 1,
+    "acyl_oxygens": 0.5,
+    "base_double_bonds": 1,
+    "base_extra_oxygens": 0.5,
+    "saturated_bases": 1,
+    "chains_with_0_double_bonds": 1.5,
+    "chains_known": 1.5,
+    "sn1_free": 1,
+    "sn2_free": 1,
+    "trans_bonds": 1,
+    "length_spread": 8,
+    "deuterium": 10,
+}
+
+
+def elution_points(model: Model, lipids: Sequence[Lipid], inputs: np.ndarray) -> Points:
+    """`inputs` is `model.inputs(lipids)`."""
+    elution = model.elution(inputs)
+    points = _lipid_points(model, lipids)
+    seen = [model.support.classes.get(lipid.lipid_class) for lipid in lipids]
+    return points | {
+        "index": elution.index[:, None],
+        "polarity": elution.polarity[:, None],
+        "selectivity": elution.selectivity,
+        "rarity": _rarity([min(entry.rt_lipids, 5 * entry.rt_methods**2) if entry else 0 for entry in seen]),
+    }
+
+
+def mobility_points(
+    model: Model, lipids: Sequence[Lipid], ions: Sequence[Adduct], inputs: np.ndarray, points: Points
+) -> Points:
+    """One point for each lipid and ion, from the lipids' `inputs` and their elution `points`."""
+    log_ccs = model.log_ccs(inputs, lipids, ions)
+    adduct = _codes(ion.name for ion in ions)
+    seen = [model.support.classes.get(lipid.lipid_class) for lipid in lipids]
+    return points | {
+        "log_ccs": log_ccs,
+        "size": (log_ccs[:, None] - np.log(285.0)) / 0.15,
+        "charge": np.array([ion.charge for ion in ions], int),
+        "adduct": adduct,
+        # The codes are hashes, so XOR pairs them.
+        "class_ion": points["class"] ^ adduct,
+        "subclass_ion": points["subclass"] ^ adduct,
+        "species_ion": points["species"] ^ adduct,
+        "rarity": _rarity(
+            [entry.ccs_ions.get(ion.name, 0) if entry else 0 for entry, ion in zip(seen, ions, strict=True)]
+        ),
+    }
+
+
+def _lipid_points(model: Model, lipids: Sequence[Lipid]) -> Points:
+    features = dict(zip(LIPID_FEATURES, lipid_features(lipids).T, strict=True))
+    typical = {
+        name: (entry.carbons[1], entry.double_bonds[1]) for name, entry in model.support.classes.items()
+    }
+    counts = np.column_stack([features["carbons"], features["double_bonds"]])
+    beyond = counts - np.array([typical.get(lipid.lipid_class, (34, 2)) for lipid in lipids]).reshape(-1, 2)
+    beyond[features["chains"] == 0] = 0
+    classes = [lipid.lipid_class or lipid.smiles for lipid in lipids]
+    kinds = zip(
+        features["ethers"],
+        features["vinyl_ethers"],
+        features["acyl_oxygens"],
+        features["base_extra_oxygens"],
+        strict=True,
+    )
+    subclasses = list(zip(classes, kinds, strict=True))
+    return {
+        "category": _codes(map(category_of, lipids)),
+        "head": _codes(
+            name[1:] if name.startswith("L") and name[1:] in CLASSES else name for name in classes
+        ),
+        "class": _codes(classes),
+        "subclass": _codes(subclasses),
+        "species": _codes(
+            (subclass, *count) if lipid.chains else lipid.smiles
+            for lipid, subclass, count in zip(lipids, subclasses, counts.tolist(), strict=True)
+        ),
+        "lipid": _codes(lipid.name for lipid in lipids),
+        "chain_count": features["chains"][:, None] - 2,
+        "carbons": beyond[:, :1] / 4,
+        "double_bonds": beyond[:, 1:] / 3,
+        "composition": beyond / (8, 4),
+        "details": np.column_stack([features[name] / step for name, step in _DETAILS.items()]),
+        "groundless": np.array([bool(model.support.structure_gap(lipid)) for lipid in lipids], float)[
+            :, None
+        ],
+        "vagueness": np.array([_vagueness(lipid) for lipid in lipids]),
+    }
+
+
+def _vagueness(lipid: Lipid) -> float:
+    if not lipid.lipid_class:
+        return _UNKNOWN_VAGUENESS
+    return _SUM_VAGUENESS if lipid.chains and not lipid.chains_known else 1.0
+
+
+def _rarity(examples: list[int]) -> np.ndarray:
+    """1 for what training never saw, falling towards 0 with more examples."""
+    return (1 + np.array(examples, float)[:, None]) ** -0.5
+
+
+def _codes(keys: Iterable[Hashable]) -> np.ndarray:
+    """Equal keys get equal codes within one process, which is as long as points live."""
+    return np.array([hash(key) for key in keys], np.int64)

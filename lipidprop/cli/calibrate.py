@@ -1,0 +1,49 @@
+"""lipidprop calibrate and lipidprop lc-methods"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lipidprop.cli import calibration_options as shared
+from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.errors import LipidpropError
+
+
+@with_reading_options
+def calibrate(
+    standards: Annotated[
+        Path | None,
+        typer.Argument(metavar="FILE", help="The standards: name, and rt_min and/or adduct + ccs."),
+    ] = None,
+    *,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Save the calibration as this .json file."),
+    ] = None,
+    mode: shared.Mode = "auto",
+    recipe: shared.Recipe = None,
+    lc_method: shared.LcMethod = None,
+    model: shared.ModelName = "net",
+    reading: Reading,
+) -> None:
+    """Learn your method from standards, and list each one's leave-one-out error."""
+    import lipidprop
+    from lipidprop.io.output import check_output, write_table
+
+    check_output(output, [standards])
+    if output and output.suffix.lower() != ".json":
+        raise LipidpropError(f"A calibration is saved as JSON: name it {output.with_suffix('.json')}.")
+    table = reading.read(standards) if standards else None
+    calibration = lipidprop.calibrate(table, mode=mode, recipe=recipe, lc_method=lc_method, model=model)
+    if output:
+        calibration.save(output)
+    write_table(calibration.standards, None)
+
+
+def lc_methods(*, output: Output = None, model: shared.ModelName = "net") -> None:
+    """List the published LC methods that need no standards."""
+    import lipidprop
+    from lipidprop.io.output import write_table
+
+    write_table(lipidprop.lc_methods(model=model), output)

@@ -1,0 +1,66 @@
+"""lipidprop score"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lipidprop.cli import calibration_options as shared
+from lipidprop.cli.console import progress_bar
+from lipidprop.cli.options import Output, Reading, with_reading_options
+
+
+@with_reading_options
+def score(
+    candidates: Annotated[Path, typer.Argument(metavar="FILE", help="An export or a table of candidates.")],
+    *,
+    standards: shared.Standards = None,
+    calibration: shared.SavedCalibration = None,
+    output: Output = None,
+    tolerance: Annotated[
+        str | None, typer.Option(metavar="TEXT", help='A fixed m/z window, such as "5 ppm".')
+    ] = None,
+    rt_tolerance: Annotated[
+        float | None, typer.Option(metavar="MIN", help="A fixed RT window, to each side.")
+    ] = None,
+    ccs_tolerance: Annotated[
+        float | None, typer.Option(metavar="PERCENT", help="A fixed CCS window, to each side.")
+    ] = None,
+    polarity: Annotated[
+        str | None, typer.Option(metavar="NAME", help="positive or negative, for unnamed features.")
+    ] = None,
+    proposals: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="The most library candidates for an unnamed feature. [default: 1; all if no row has a name]",
+        ),
+    ] = None,
+    mode: shared.Mode = "auto",
+    lc_method: shared.LcMethod = None,
+    model: shared.ModelName = "net",
+    coverage: shared.Coverage = 0.9,
+    reading: Reading,
+) -> None:
+    """Rank candidate annotations and flag the false ones."""
+    import lipidprop
+    from lipidprop.io.output import check_table_output, write_table
+
+    check_table_output(output, [candidates, standards, calibration])
+    table = reading.read(candidates)
+    chosen = shared.choose_calibration(standards, calibration, model=model, mode=mode, lc_method=lc_method)
+    with progress_bar("Scoring") as progress:
+        result = lipidprop.score(
+            table,
+            chosen,
+            model=model,
+            coverage=coverage,
+            mode=mode,
+            tolerance=tolerance,
+            rt_tolerance=rt_tolerance,
+            ccs_tolerance=ccs_tolerance,
+            polarity=polarity,
+            proposals=proposals,
+            progress=progress,
+        )
+    write_table(result, output)

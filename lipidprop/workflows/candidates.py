@@ -1,0 +1,56 @@
+"""A table as candidates to be scored: one lipid and ion set against one measured feature."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA, likely_adducts
+from lipidprop.io.tables import Table
+from lipidprop.workflows.entries import Entry, Progress, read_entries
+
+
+@dataclass(frozen=True)
+class Candidates:
+    entries: list[Entry]
+    # Columns: row (of the input), entry, feature (a number), proposed (by the generated library), mz, rt_min, ccs.
+    rows: pd.DataFrame
+
+
+def read_candidates(table: Table, progress: Progress | None) -> Candidates:
+    entries, codes = read_entries(table.fields, progress)
+    rows = table.fields[["mz", "rt_min", "ccs"]].assign(
+        row=np.arange(len(table)), entry=codes, feature=_features(table.fields), proposed=False
+    )
+    return _with_adducts_from_mz(Candidates(entries, rows))
+
+
+def _features(fields: pd.DataFrame) -> np.ndarray:
+    """Rows without a feature id are rivals if they have one m/z and RT, and otherwise stand alone."""
+    by_id = pd.factorize(fields["feature"])[0]
+    by_values = fields.groupby(["mz", "rt_min", "ccs"], dropna=False, sort=False).ngroup().to_numpy()
+    size = len(fields)
+    choices = [by_id, size + by_values]
+    return np.select([fields["feature"] != "", fields["mz"].notna()], choices, 2 * size + np.arange(size))
+
+
+def _with_adducts_from_mz(candidates: Candidates) -> Candidates:
+    """Where a row has an m/z and no adduct, take the likely adduct that explains it."""
+    entries, rows = list(candidates.entries), candidates.rows
+    entry_of_row, mz = rows["entry"].to_numpy(copy=True), rows["mz"].to_numpy()
+    lacking = np.array(
+        [entry.lipid is not None and not entry.ion and not entry.error for entry in entries], bool
+    )
+    open_rows = np.flatnonzero(lacking[entry_of_row] & (mz > 0))
+    for places in pd.Series(open_rows).groupby(entry_of_row[open_rows]).indices.values():
+        left = open_rows[places]
+        entry = entries[entry_of_row[left[0]]]
+        assert entry.lipid
+        for ion in likely_adducts(entry.lipid.lipid_class):
+            explained = np.abs(mz[left] - ion.mz(entry.lipid.mass)) < NOMINAL_TOLERANCE_DA
+            if explained.any():
+                entry_of_row[left[explained]] = len(entries)
+                remark = "; ".join(filter(None, [entry.remark, "the adduct was inferred from the m/z"]))
+                entries.append(replace(entry, ion=ion, remark=remark))
+                left = left[~explained]
+    return Candidates(entries, rows.assign(entry=entry_of_row))

@@ -1,0 +1,85 @@
+"""Candidates from a generated library, for features that have no name."""
+
+import logging
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.chem.adducts import parse_adduct
+from lipidprop.chem.classes import CLASSES
+from lipidprop.chem.reader import parse
+from lipidprop.chem.species import enumerate_lipids
+from lipidprop.chem.tolerance import Tolerance
+from lipidprop.errors import LipidpropError
+from lipidprop.io.tables import Table
+from lipidprop.workflows.candidates import Candidates
+from lipidprop.workflows.entries import Entry
+
+SEARCH_TOLERANCE = Tolerance.parse("10 ppm")
+_REMARK = "proposed from the generated library"
+_SIGNS = {"positive": 1, "negative": -1}
+
+
+def with_proposals(
+    candidates: Candidates, table: Table, tolerance: Tolerance, polarity: str | None
+) -> Candidates:
+    """Add a row for each library ion within `tolerance` of an unnamed row. The unnamed row itself stays."""
+    if polarity is not None and polarity not in _SIGNS:
+        raise LipidpropError(f"Unknown polarity '{polarity}'. Use positive or negative.")
+    fields = table.fields
+    unnamed = np.flatnonzero((fields["name"] == "") & (fields["smiles"] == "") & fields["mz"].notna())
+    if not len(unnamed):
+        return candidates
+    signs = _signs(candidates, fields["adduct"].iloc[unnamed], polarity)
+    entries, library_mz, library_signs = _library()
+    mz = fields["mz"].to_numpy()[unnamed]
+    width = np.array([tolerance.width(value) for value in mz])
+    start, stop = np.searchsorted(library_mz, [mz - width, mz + width])
+    pairs = [
+        (row, place)
+        for row, sign, low, high in zip(unnamed, signs, start, stop, strict=True)
+        for place in range(low, high)
+        if library_signs[place] * sign >= 0
+    ]
+    rows, places = np.array(pairs, int).reshape(-1, 2).T
+    used, codes = np.unique(places, return_inverse=True)
+    proposed = candidates.rows.iloc[rows].assign(entry=len(candidates.entries) + codes, proposed=True)
+    return Candidates(
+        [*candidates.entries, *(entries[place] for place in used)],
+        pd.concat([candidates.rows, proposed]).sort_values("row", kind="stable", ignore_index=True),
+    )
+
+
+def _signs(candidates: Candidates, adducts: pd.Series, polarity: str | None) -> np.ndarray:
+    """+1, -1, or 0 for either. An unnamed row's adduct is often a default, so only its sign is believed."""
+    if polarity:
+        return np.full(len(adducts), _SIGNS[polarity])
+    own = {}
+    for text in adducts.unique():
+        with suppress(LipidpropError):
+            own[text] = int(np.sign(parse_adduct(text).charge))
+    elsewhere = {int(np.sign(entry.ion.charge)) for entry in candidates.entries if entry.ion} | set(
+        own.values()
+    )
+    fallback = elsewhere.pop() if len(elsewhere) == 1 else 0
+    signs = np.array([own.get(text, fallback) for text in adducts])
+    if not signs.all():
+        logging.getLogger("lipidprop").info(
+            "Unnamed features are searched in both polarities. Set polarity to choose."
+        )
+    return signs
+
+
+@cache
+def _library() -> tuple[list[Entry], np.ndarray, np.ndarray]:
+    """Every class's usual sum compositions and adducts, by rising m/z, with their m/z and charge."""
+    ions = [
+        (ion.mz(lipid.mass), ion.charge, Entry(lipid, ion, remark=_REMARK))
+        for known in CLASSES.values()
+        for lipid in map(parse, enumerate_lipids(known.name))
+        for ion in map(parse_adduct, known.adducts)
+    ]
+    mz, charges, entries = zip(*sorted(ions, key=lambda ion: ion[0]), strict=True)
+    return list(entries), np.array(mz), np.array(charges)

@@ -1,0 +1,176 @@
+"""Candidate annotations in, a rank and a verdict for each out."""
+
+import logging
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.calibration.estimate import DEFAULT_COVERAGE
+from lipidprop.chem.tolerance import Tolerance
+from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.models.checkpoint import ModelSource, load_model
+from lipidprop.models.model import Model
+from lipidprop.workflows import evidence
+from lipidprop.workflows.calibration import CalibrationSource, fits_of
+from lipidprop.workflows.candidates import Candidates, read_candidates
+from lipidprop.workflows.entries import Progress
+from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate
+from lipidprop.workflows.fitting import Choices, Fits
+from lipidprop.workflows.proposals import SEARCH_TOLERANCE, with_proposals
+from lipidprop.workflows.self_calibration import FEWEST_LIPIDS, cross_estimate, fields_to_learn
+
+_JUDGED = ["rt_pred", "rt_scale", "rt_grounded", "ccs_pred", "ccs_scale", "ccs_grounded"]
+
+
+def score(
+    candidates: TableSource,
+    calibration: CalibrationSource = None,
+    *,
+    model: ModelSource = "net",
+    coverage: float = DEFAULT_COVERAGE,
+    mode: str = "auto",
+    tolerance: str | None = None,
+    rt_tolerance: float | None = None,
+    ccs_tolerance: float | None = None,
+    polarity: str | None = None,
+    proposals: int | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Weigh each candidate's mass error, RT and CCS, rank the candidates of each feature, and give verdicts.
+
+    Args:
+        candidates: An export, or a table with any of `feature, name, adduct, mz, rt_min, ccs`.
+        calibration: What it leaves uncalibrated is calibrated on the table's own annotations.
+        model, coverage, progress: As in `predict`.
+        mode: As in `calibrate`, for calibrating on the table's own annotations.
+        tolerance: A fixed m/z window, such as "5 ppm" or "0.01 Da".
+        rt_tolerance: A fixed RT window, in minutes to each side.
+        ccs_tolerance: A fixed CCS window, in percent to each side.
+        polarity: "positive" or "negative", for unnamed features whose table does not show it.
+        proposals: The most rows that an unnamed feature gets from the generated library. By default
+            1 in a table that has names, and all of them in a table that has none.
+    """
+    windows = evidence.Windows(Tolerance.parse(tolerance) if tolerance else None, rt_tolerance, ccs_tolerance)
+    choices, loaded, table = Choices(mode.lower()), load_model(model), read_table(candidates)
+    _require_something_to_score(table)
+    found = read_candidates(table, progress)
+    if proposals is None:
+        proposals = 1 if any(entry.lipid for entry in found.entries) else None
+    elif proposals < 0:
+        raise LipidpropError("proposals must be 0 or more.")
+    if proposals != 0:
+        found = with_proposals(found, table, windows.mz or SEARCH_TOLERANCE, polarity)
+
+    rows, entry = found.rows, found.rows["entry"].to_numpy()
+    mz_calc = np.array([e.ion.mz(e.lipid.mass) if e.lipid and e.ion else np.nan for e in found.entries])[
+        entry
+    ]
+    usualness = np.array(
+        [loaded.prevalence.log_odds(e.lipid, e.ion) if e.lipid else np.nan for e in found.entries]
+    )
+    mass = evidence.check_mass(rows, mz_calc, table.mz_is_measured, windows.mz)
+    before = mass.log_odds + usualness[entry]
+    estimates = _estimates(found, mass, before, fits_of(calibration, loaded), choices, loaded, coverage)
+    rt, ccs = _check_separations(found, estimates, windows)
+
+    verdict, reason = evidence.verdicts(mass, rt, ccs)
+    total = pd.Series(before + rt.log_odds + ccs.log_odds).round(3)
+    readable = total.notna().to_numpy()
+    result = estimates[list(COLUMNS)].take(entry).reset_index(drop=True)
+    result["note"] = _joined(
+        np.where(readable, reason, ""), table.problems.to_numpy()[rows["row"]], result["note"].to_numpy()
+    )
+    result = result.assign(
+        ppm=(1e6 * (rows["mz"] / mz_calc - 1)).round(2),
+        rt_z=rt.z.round(2),
+        ccs_z=ccs.z.round(2),
+        score=total,
+        rank=total.groupby(rows["feature"]).rank(method="min", ascending=False).astype("Int64"),
+        verdict=np.where(readable, verdict, "unknown"),
+    )
+    kept = _rows_to_keep(rows, result, proposals)
+    counts = result["verdict"][kept].value_counts()
+    logging.getLogger("lipidprop").info(
+        "%d accepted, %d rejected, %d unknown.",
+        *(counts.get(name, 0) for name in ("accept", "reject", "unknown")),
+    )
+    return beside_input(table.original.take(rows["row"][kept]), result[kept])
+
+
+def _require_something_to_score(table: Table) -> None:
+    if "mz" not in table.columns:
+        table.require("name")
+    if not {"mz", "rt_min", "ccs"} & table.columns.keys():
+        raise LipidpropError(
+            f"{table.source} has no m/z, retention time or CCS column, so there is nothing to score against. "
+            "Call one mz, rt_min or ccs, or choose it with --column."
+        )
+
+
+def _check_separations(
+    found: Candidates, estimates: pd.DataFrame, windows: evidence.Windows
+) -> tuple[evidence.Check, evidence.Check]:
+    entry = found.rows["entry"].to_numpy()
+    predicted = estimates[_JUDGED].take(entry)
+    has_ion = np.array([entry.ion is not None for entry in found.entries], bool)[entry]
+    return (
+        evidence.check_rt(found.rows["rt_min"].to_numpy(), predicted, windows.rt_min),
+        evidence.check_ccs(found.rows["ccs"].to_numpy(), predicted, has_ion, windows.ccs_percent),
+    )
+
+
+def _estimates(
+    found: Candidates,
+    mass: evidence.Check,
+    before: np.ndarray,
+    fits: Fits,
+    choices: Choices,
+    model: Model,
+    coverage: float,
+) -> pd.DataFrame:
+    """Predictions for each entry, calibrated on each feature's best candidate where standards are lacking."""
+    rows = found.rows
+    eligible = np.isfinite(before) & ~mass.fails
+    if (eligible & ~rows["proposed"]).sum() >= FEWEST_LIPIDS:
+        eligible &= ~rows["proposed"].to_numpy()
+
+    def best_of_each_feature(odds: np.ndarray) -> np.ndarray:
+        best = np.zeros(len(rows), bool)
+        best[pd.Series(odds)[eligible].groupby(rows["feature"]).idxmax().to_numpy(int)] = True
+        return best
+
+    trusted = best_of_each_feature(before)
+    fields = fields_to_learn(found, fits, trusted)
+    if fits.rt is None and "rt_min" not in fields and rows["rt_min"].notna().any():
+        warnings.warn(
+            f"RT is not judged: that takes standards, or {FEWEST_LIPIDS} different lipids at different times in the table.",
+            LipidpropWarning,
+            stacklevel=3,
+        )
+    if not fields:
+        return estimate(found.entries, fits, model, coverage)
+    estimates = cross_estimate(found, trusted, fields, fits, choices, model, coverage)
+    rt, ccs = _check_separations(found, estimates, evidence.Windows())
+    better = best_of_each_feature(before + rt.log_odds + ccs.log_odds)
+    # Where RT and CCS overturn many first choices, the second choices make better standards.
+    if (better & ~trusted).sum() > 0.05 * trusted.sum():
+        return cross_estimate(found, better, fields, fits, choices, model, coverage)
+    return estimates
+
+
+def _rows_to_keep(rows: pd.DataFrame, result: pd.DataFrame, most: int | None) -> np.ndarray:
+    """Proposals take the place of their unnamed row. Where their number is limited, rejected ones do not count."""
+    wanted = rows["proposed"]
+    if most is not None:
+        wanted = wanted & (result["verdict"] != "reject")
+        place = result["score"][wanted].groupby(rows["row"]).rank(method="first", ascending=False)
+        wanted = place.reindex(rows.index) <= most
+    return (wanted | ~(rows["proposed"] | rows["row"].isin(rows["row"][wanted]))).to_numpy()
+
+
+def _joined(*texts: np.ndarray) -> np.ndarray:
+    """Row by row, the texts that are not empty. Each distinct combination is joined once."""
+    codes, combinations = pd.MultiIndex.from_arrays(texts).factorize()
+    return np.array(["; ".join(filter(None, parts)) for parts in combinations], object)[codes]

@@ -1,0 +1,95 @@
+"""A table of standards to the measurements that calibration can use."""
+
+import warnings
+from dataclasses import dataclass
+from math import isnan
+
+import numpy as np
+
+from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.io.tables import Table
+from lipidprop.workflows.entries import Entry, read_entry
+
+FIELDS = ("name", "smiles", "adduct", "rt_min", "ccs")
+MOST_STANDARDS = 10_000
+# Singly charged lipids lie well inside this range, and inverse mobilities and drift times below it.
+_CCS_RANGE = (80.0, 900.0)
+_MOST_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A lipid with its measured RT, CCS or both."""
+
+    entry: Entry
+    rt_min: float
+    ccs: float
+    # As the user gave them. A saved calibration keeps these, and not what was read from them.
+    name: str = ""
+    smiles: str = ""
+    adduct: str = ""
+
+    @classmethod
+    def read(cls, name: str, smiles: str, adduct: str, rt_min: float, ccs: float) -> "Standard":
+        return cls(read_entry(name, smiles, adduct), rt_min, ccs, name, smiles, adduct)
+
+    @property
+    def has_rt(self) -> bool:
+        return self.rt_min > 0 and self.entry.lipid is not None
+
+    @property
+    def has_ccs(self) -> bool:
+        return _CCS_RANGE[0] < self.ccs < _CCS_RANGE[1] and self.entry.ion is not None
+
+    @property
+    def problem(self) -> str:
+        """Why the row, or its CCS, is not used."""
+        entry = self.entry
+        if entry.lipid is None:
+            return entry.error
+        if isnan(self.ccs) or self.has_ccs:
+            return "" if self.has_rt or self.has_ccs else "it has no retention time and no CCS"
+        if entry.ion is None:
+            return f"its CCS is not used, as {entry.error or 'it has no adduct'}"
+        return f"its CCS of {self.ccs:g} is not used, as that is no lipid's cross section in Å²"
+
+
+def has_standards(table: Table) -> bool:
+    """Whether rows are marked as standards, as ReTimeML's Train rows are."""
+    return bool((table.fields["role"] == "standard").any())
+
+
+def read_standards(table: Table) -> tuple[Standard, ...]:
+    """Every row, or only those marked as standards if any is. Warns of those that cannot be used."""
+    table.require("name")
+    if "ccs" not in table.columns:
+        table.require("rt_min")
+    fields = table.fields[table.fields["role"] == ("standard" if has_standards(table) else "")]
+    if len(fields) > MOST_STANDARDS:
+        raise LipidpropError(
+            f"{table.source} has {len(fields):,} standards. At most {MOST_STANDARDS:,} are taken."
+        )
+    standards = tuple(Standard.read(*row) for row in fields[list(FIELDS)].to_numpy().tolist())
+    problems = [
+        f"{table.where(row)}: {problem.rstrip('.')}"
+        for row, standard in zip(fields.index, standards, strict=True)
+        if (problem := table.problems[row] or standard.problem)
+    ]
+    listed = "; ".join(problems[:_MOST_LISTED]) + (
+        f"; and {len(problems) - _MOST_LISTED} more" * (len(problems) > _MOST_LISTED)
+    )
+    if problems and not any(standard.has_rt or standard.has_ccs for standard in standards):
+        raise LipidpropError(f"{table.source} has no usable standard. {listed}.")
+    if problems:
+        warnings.warn(f"Not every standard can be used. {listed}.", LipidpropWarning, stacklevel=3)
+    return standards
+
+
+def without_repeats(keys: list[tuple[object, ...]]) -> tuple[np.ndarray, np.ndarray]:
+    """The first row of each distinct key, and each row's place among those.
+
+    A row entered twice is no second measurement, and must not vouch for its twin.
+    """
+    place: dict[tuple[object, ...], int] = {}
+    codes = np.array([place.setdefault(key, len(place)) for key in keys], int)
+    return np.unique(codes, return_index=True)[1], codes
