@@ -11,7 +11,7 @@ from lipidprop.chem.sums import split_sum
 from lipidprop.errors import LipidpropError
 
 _EMPTY = Stated(0, 0)
-_LONGEST_LONE_ACYL = 26  # up to here "SM 24:1" gives the N-acyl chain; from here on, the sum
+_LONGEST_LONE_ACYL = 27  # up to here "SM 24:1" gives the N-acyl chain; from here on, the sum
 _SHORTEST_SUMMED_CHAIN = 10  # in a name that gives some chains and sums the others
 
 
@@ -22,8 +22,6 @@ def assemble(
 
     `ordered` tells whether the parts stand in the order of their slots. Loose labels have no stated place.
     """
-    if not row.links:
-        raise LipidpropError(f"this {row.name} is not in the table of compounds; give its name or SMILES")
     filled = [part for part in parts if part != _EMPTY]
     if len(filled) < len(parts) == len(row.links) and len(filled) != len(row.slots):
         row = sibling(row, len(filled)) or row
@@ -40,7 +38,7 @@ def assemble(
         parts = filled = [Stated(18, 1, 2), parts[0]]
     if len(filled) < count:
         return _from_sums(row, filled, head_labels, loose_labels)
-    if count > 1 and row.sn_slots and min(part.carbons for part in filled) >= 30:
+    if count > 1 and row.sn_slots and min(part.carbons for part in filled) >= 30 and ordered:
         raise LipidpropError("these look like sums, not chains; name one lipid")
 
     if ordered and len(filled) < len(parts):
@@ -120,14 +118,17 @@ def _from_sums(row: LipidClass, parts: list[Stated], head_labels: Labels, loose:
         head_labels = merge_labels(head_labels, place_labels(loose, chains, row))
     lipid = _lipid(row, text, "species", _build(row, chains)[0], head_labels)
     short = len(parts) == 1 and parts[0].carbons <= 22 and row.sn_slots
-    return lipid, f"{parts[0]} was taken as the sum of {len(row.slots)} chains, not as each" if short else ""
+    return (
+        lipid,
+        f"{parts[0]} was taken as the sum of {len(row.slots)} chains, not as one chain" if short else "",
+    )
 
 
 def _total(part: Stated, row: LipidClass, slots: tuple[int, ...]) -> Stated:
     """A sum in normal form, with the oxygens that the class implies."""
     total = part.summed()._replace(labels=())
     if row.links[slots[0]] == "base":
-        if part.carbons < 20:
+        if part.carbons < 19:
             raise LipidpropError(
                 f"{part} is a base alone; add the N-acyl chain, as in {row.head} 18:1;O2/16:0"
             )
@@ -154,7 +155,8 @@ def _sn_rank(chain: Stated) -> tuple[object, ...]:
 
 
 def _build(row: LipidClass, chains: dict[int, Stated]) -> tuple[tuple[Chain, ...], bool]:
-    built, esters = [], []
+    built: list[tuple[Chain, bool]] = []
+    esters: list[tuple[Chain, bool]] = []
     for slot, part in chains.items():
         built.append(build_chain(part, row, slot, slot + 1 if row.links[slot] == "ester" else None))
         if part.ester:

@@ -5,7 +5,7 @@ import threading
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from lipidprop.chem.dialects import normalise_chain
+from lipidprop.chem.chain_dialects import normalise_chain
 from lipidprop.chem.lipid import Labels, label_text, merge_labels, oxygen_text
 from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError

@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 from lipidprop.chem.adducts import Adduct, parse_adduct
 from lipidprop.chem.classes import CLASSES, find_head
-from lipidprop.chem.dialects import ALTERNATIVES, PEAK_MARKS, REMARKS, rewrite
 from lipidprop.chem.limits import MAX_NAME_LENGTH
 from lipidprop.chem.lipid import Lipid
+from lipidprop.chem.remarks import ALTERNATIVES, PEAK_MARKS, REMARKS
+from lipidprop.chem.rules import rewrite
 from lipidprop.chem.shorthand import read_plain, read_shorthand
 from lipidprop.chem.smiles import looks_like_smiles, read_smiles
 from lipidprop.chem.text import plain
 from lipidprop.chem.trivial import read_trivial, suggest_trivial
 from lipidprop.errors import LipidpropError
 
-_COUNTS = re.compile(r"\d ?: ?\d")
+_COUNTS = re.compile(r"\d ?: ?\d|^C\d\d?[ _(-]+[A-Za-z]|^\d\d-\d_")  # also C16 ceramide, 16-0_LysoPC
 _ADDUCTS = [
     re.compile(r"[;, _]*(\[\d?M(?![a-z])[^\[\]]*\](?:\d?[+-]|[+-]\d)?)"),  # PC 34:1 [M+H]+
     re.compile(r"[;, _]+\(?(\d?M[+-][\w+-]+)\)?$"),  # PC 34:1_M+H
@@ -64,7 +65,7 @@ def resolve_adduct(
 ) -> Adduct:
     """The ion of this lipid that is meant: the given adduct, or without one the usual one of its class.
 
-    Lipids with a quaternary nitrogen (CAR, PC, SM) are built as neutral zwitterions, so their "[M]+" is [M+H]+.
+    CAR, PC, SM and their like are built as neutral zwitterions, so their "[M]+" is [M+H]+.
     """
     if not adduct:
         if lipid.lipid_class:

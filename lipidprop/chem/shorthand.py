@@ -4,9 +4,10 @@ import re
 
 from lipidprop.chem.assembly import assemble
 from lipidprop.chem.classes import HEADS, find_head, unknown_class
-from lipidprop.chem.dialects import NAMES, rewrite
+from lipidprop.chem.dialects import NAMES
 from lipidprop.chem.grammar import read_chain, read_labels
 from lipidprop.chem.lipid import Lipid
+from lipidprop.chem.rules import rewrite
 from lipidprop.errors import LipidpropError
 
 _PLAIN_CHAIN = r"(?:[OP]-|[mdt])?\d\d?:\d\d?(?:;O\d?|;\dO)?"
@@ -26,9 +27,12 @@ def read_plain(text: str) -> tuple[Lipid, str] | None:
         return None
     chains = match[3]
     parts = [read_chain(part) for part in chains.replace("_", "/").split("/")]
-    if len(parts) == 2 and (parts[1].prefix or parts[0].carbons >= 40 or len(row.links) == 1):
-        return None  # it may be a dialect that only looks plain
-    return assemble(row, parts, "_" not in chains)
+    if parts[-1].prefix and len(parts) > 1:
+        return None  # PC O-24:1/P-24:0 only looks plain
+    try:
+        return assemble(row, parts, "_" not in chains)
+    except LipidpropError:
+        return None  # a dialect may yet make sense of it
 
 
 def read_shorthand(text: str) -> tuple[Lipid, str]:
@@ -39,6 +43,8 @@ def read_shorthand(text: str) -> tuple[Lipid, str]:
     row = find_head(head)
     if row is None:
         raise unknown_class(head)
+    if not row.links:
+        raise LipidpropError(f"no known {row.name} has this composition; give its trivial name or its SMILES")
     ordered = set(_SEPARATOR.findall(chains)) <= {"/"}
     parts = [read_chain(part) for part in _SEPARATOR.split(chains)]
     lipid, note = assemble(row, parts, ordered, read_labels(head_labels), loose)
@@ -54,7 +60,7 @@ def _split(text: str) -> tuple[str, str, str]:
     head = _HEAD_LABEL.fullmatch(text[: start.start()])
     chains = text[start.start() :].strip()
     if not head:
-        raise LipidpropError(f"it names no class; for the fatty acid write FA {chains}")
+        raise LipidpropError("it names no class; put one in front, as in FA 18:1 or CAR 18:1")
     # Brackets around the chains go, also where the closing one is missing.
     if chains.startswith("("):
         chains = chains[1:].strip()

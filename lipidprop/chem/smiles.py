@@ -11,6 +11,7 @@ from lipidprop.chem.formula import Formula
 from lipidprop.chem.grammar import Stated
 from lipidprop.chem.limits import MAX_HEAVY_ATOMS
 from lipidprop.chem.lipid import Labels, Lipid, merge_labels
+from lipidprop.chem.structure import without_labels
 from lipidprop.chem.trivial import compound_lipid, compounds
 from lipidprop.chem.walker import NotAChain, labels_of, walk_chain
 from lipidprop.errors import LipidpropError
@@ -41,13 +42,19 @@ def read_smiles(text: str) -> Lipid:
             return lipid
         if charge := Chem.GetFormalCharge(molecule):
             raise LipidpropError(f"the SMILES has a permanent charge of {charge:+d}; give a neutral molecule")
-        smiles, key = Chem.MolToSmiles(molecule), Chem.MolToInchiKey(molecule)
-        same_skeleton = _compounds_by_skeleton().get(key[:14], {})
-    if key in same_skeleton:
-        return compound_lipid(same_skeleton[key])
+        same_skeleton = _compounds_by_skeleton().get(Chem.MolToInchiKey(molecule)[:14], {})
+    smiles = Chem.MolToSmiles(molecule)
     labels = tuple((isotope, formula[isotope]) for isotope in sorted(_LABEL_ISOTOPES) if formula[isotope])
+    unlabelled = without_labels(molecule)
+    fitting = [
+        name
+        for name, known in same_skeleton.items()
+        if known.HasSubstructMatch(unlabelled, useChirality=True)
+    ]
+    if len(fitting) == 1:
+        return compound_lipid(fitting[0], labels)
     # Another stereoisomer of a known compound shares its class, but not its name.
-    lipid_class = next((compounds()[name]["class"] for name in same_skeleton.values()), "")
+    lipid_class = next((compounds()[name]["class"] for name in same_skeleton), "")
     return Lipid(smiles, lipid_class, "full", str(formula), formula.mass, smiles, head_labels=labels)
 
 
@@ -80,13 +87,13 @@ def _standardise(text: str) -> Any:
 
 
 @cache
-def _compounds_by_skeleton() -> dict[str, dict[str, str]]:
+def _compounds_by_skeleton() -> dict[str, dict[str, Any]]:
     from rdkit import Chem
 
-    found: dict[str, dict[str, str]] = {}
+    found: dict[str, dict[str, Any]] = {}
     for name, compound in compounds().items():
-        key = Chem.MolToInchiKey(Chem.MolFromSmiles(compound["smiles"]))
-        found.setdefault(key[:14], {}).setdefault(key, name)
+        molecule = Chem.MolFromSmiles(compound["smiles"])
+        found.setdefault(Chem.MolToInchiKey(molecule)[:14], {})[name] = molecule
     return found
 
 
@@ -96,7 +103,11 @@ def _cores() -> list[_Core]:
     from rdkit import Chem
 
     cores = []
-    for row in {row.template: row for row in reversed(HEADS.values()) if row.links}.values():
+    rows: dict[str, LipidClass] = {}
+    for row in sorted(HEADS.values(), key=lambda row: -len(row.slots)):
+        if row.links:  # a lyso form is read as its parent with an empty slot
+            rows.setdefault(row.template, row)
+    for row in rows.values():
         templates = [row.template]
         if row.has_base and row.base_carbon_1 == "hydroxyl":
             templates.append(row.template.replace("(O)", "", 1))
@@ -116,8 +127,7 @@ def _cores() -> list[_Core]:
                 for slot in range(len(row.links))
             )
             cores.append(_Core(row, query.GetMol(), anchors, Formula.of_molecule(query)))
-    order = list(HEADS.values())
-    return sorted(cores, key=lambda core: (-core.query.GetNumAtoms(), order.index(core.row)))
+    return sorted(cores, key=lambda core: -core.query.GetNumAtoms())
 
 
 def _recognise(molecule: Any, formula: Formula) -> Lipid | None:
@@ -136,7 +146,7 @@ def _recognise(molecule: Any, formula: Formula) -> Lipid | None:
                 found.append(assemble(core.row, parts, True, head_labels)[0])
             except (NotAChain, LipidpropError):
                 continue
-        # A symmetric core matches both ways round; prefer ethers, then filled slots, then short chains first.
+        # A symmetric core matches both ways round.
         for lipid in sorted(set(found), key=_preference):
             if (
                 lipid.level == "full"

@@ -30,8 +30,8 @@ def enumerate_lipids(
 
     `carbons` and `double_bonds` are totals over the chains: a number, a (lowest, highest) tuple, or a list or
     range of values; by default the class's usual range. Sums with more double bonds than natural chains
-    of that length hold are left out. Molecular species are made of the common chains. `link` may be "ether" or
-    "vinyl". `oxygens` is 2 for sphingolipids unless given. A class without chains gives its known compounds.
+    of that length hold are left out. Molecular species are made of the common chains. `link` may be "ether"
+    or "vinyl". `oxygens` is 2 for sphingolipids unless given. A class without chains gives its compounds.
 
     >>> list(enumerate_lipids("PC", 34, (1, 2)))
     ['PC 34:1', 'PC 34:2']
@@ -91,11 +91,13 @@ def _molecular(
         profiles[0] = link
     on_glycerol = sum(slot in row.sn_slots for slot in row.slots)
     alike = range(int(link != "acyl"), on_glycerol)
-    choices = [[(chain,) for chain in common(profile)] for profile in profiles]
+    choices: list[list[tuple[tuple[int, int], ...]]] = [
+        [(chain,) for chain in common(profile)] for profile in profiles
+    ]
     if alike:
         choices[alike.start : alike.stop] = [
             list(combinations_with_replacement(common(row.profile), len(alike)))
-        ]  # type: ignore[arg-type]
+        ]
     on_base = min(oxygens, 1 + (row.base_carbon_1 != "no oxygen")) if row.has_base else 0
     for groups in product(*choices):
         chains = [chain for group in groups for chain in group]

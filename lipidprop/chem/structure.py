@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache, lru_cache
+from typing import Any
 
 from lipidprop.chem.chains import backbone_length, chain_smiles
 from lipidprop.chem.classes import HEADS, LipidClass
@@ -55,9 +56,7 @@ def building_blocks(lipid: Lipid) -> tuple[tuple[str, int], ...]:
     They are the lipid with its chains cut to stubs and, for each chain, a probe that carries the chain less
     the same probe with the stub. This is exact for sums over atoms, bonds and paths of up to three bonds.
     """
-    if not lipid.chains:
-        return ((unlabelled_smiles(lipid), 1),)
-    if any(chain.host is not None for chain in lipid.chains):
+    if not lipid.chains or any(chain.host is not None for chain in lipid.chains):
         return ((unlabelled_smiles(lipid), 1),)
     cuts = [_cut(chain) for chain in lipid.chains]
     counts = {_core(lipid.head, tuple([stub for stub, _, _ in cuts])): 1}
@@ -74,10 +73,16 @@ def unlabelled_smiles(lipid: Lipid) -> str:
         return build_smiles(HEADS[lipid.head], tuple(replace(chain, labels=()) for chain in lipid.chains))
     from rdkit import Chem
 
-    molecule = Chem.MolFromSmiles(lipid.smiles)
+    return Chem.MolToSmiles(without_labels(Chem.MolFromSmiles(lipid.smiles)))
+
+
+def without_labels(molecule: Any) -> Any:
+    from rdkit import Chem
+
+    molecule = Chem.Mol(molecule)
     for atom in molecule.GetAtoms():
         atom.SetIsotope(0)
-    return Chem.MolToSmiles(Chem.RemoveHs(molecule))
+    return Chem.RemoveHs(molecule)
 
 
 @lru_cache(maxsize=16384)

@@ -51,9 +51,10 @@ def split_sum(total: Stated, row: LipidClass, slots: tuple[int, ...]) -> list[St
             len(row.links) == 2
             and not ester
             and carbons >= _SHORTEST_ACYLCERAMIDE
-            and oxygens >= 4 <= double_bonds + 1
+            and oxygens >= 4
+            and double_bonds >= 3
         ):
-            # Only an omega-O-linoleoyl ceramide is this long. Its ester counts as a double bond and an oxygen.
+            # Only an omega-O-linoleoyl ceramide is this long. Its ester counts as a C=C and an oxygen.
             carbons, double_bonds, oxygens, ester = carbons - 18, double_bonds - 3, oxygens - 1, Stated(18, 2)
         base_oxygens = _base_oxygens(oxygens, double_bonds, row, bool(ester))
         oxygens -= base_oxygens

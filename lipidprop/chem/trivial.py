@@ -5,15 +5,18 @@ import re
 from functools import cache, lru_cache
 
 from lipidprop.chem.classes import CLASSES
+from lipidprop.chem.dialects import STEROL_SUMS
 from lipidprop.chem.formula import Formula
 from lipidprop.chem.grammar import read_labels
 from lipidprop.chem.labels import labelled_template
 from lipidprop.chem.lipid import Labels, Lipid, label_change, label_text
 from lipidprop.chem.resources import load
+from lipidprop.chem.rules import rewrite
 from lipidprop.chem.shorthand import read_shorthand
 
 _LABEL = re.compile(
-    r"(?i)^(d\d\d?|13C\d\d?)[- ](?!dafachronic)|(?:[- ]\d(?:,\d+)+)?[ (\[-]+(d\d\d?|13C\d\d?)(?:[)\]]|(?= acid|$))"
+    r"(?i)^(d\d\d?|13C\d\d?)[- ](?!dafachronic)"
+    r"|(?:[- ]\d(?:,\d+)+)?[ (\[-]+(d\d\d?|13C\d\d?)(?:[)\]]|(?= acid|$))"
 )
 _SYNONYM = re.compile(r"(.+?) \((.+)\)")
 
@@ -28,12 +31,14 @@ def read_trivial(text: str) -> tuple[Lipid, str] | None:
     label = _LABEL.search(text)
     label_found = (label[1] or label[2]).upper() if label else ""
     text = _LABEL.sub("", text, count=1)
-    key = _key(text)
+    notes: list[str] = []
+    key = _key(rewrite(text, STEROL_SUMS, notes))
     if key in _compound_keys():
         name = _compound_keys()[key]
         if key != _key(compounds()[name]["species"]):
             return compound_lipid(name, read_labels(label_found)), ""
-        return compound_lipid(name, read_labels(label_found), as_species=True), f"built as {name}"
+        note = "; ".join([*notes, f"a sum composition, built as {name}"])
+        return compound_lipid(name, read_labels(label_found), as_species=True), note
     if ":" in text:
         return None
     if shorthand := _name_keys().get(key) or _from_acyl_names(key):
