@@ -14,8 +14,14 @@ if TYPE_CHECKING:
     from lipidprop.workflows.calibrate import lc_methods as lc_methods
     from lipidprop.workflows.calibration import Calibration as Calibration
     from lipidprop.workflows.calibration import load_calibration as load_calibration
+    from lipidprop.workflows.export import export as export
+    from lipidprop.workflows.export import export_bytes as export_bytes
+    from lipidprop.workflows.library import annotate_msp as annotate_msp
+    from lipidprop.workflows.library import build_library as build_library
+    from lipidprop.workflows.panel import enumerate_panel as enumerate_panel
     from lipidprop.workflows.predict import predict as predict
     from lipidprop.workflows.score import score as score
+    from lipidprop.workflows.suggest import suggest as suggest
 
 # Imported on first use, so that `lipidprop --help` does not wait for pandas and RDKit.
 _PUBLIC = {
@@ -31,6 +37,12 @@ _PUBLIC = {
     "lc_methods": "workflows.calibrate",
     "predict": "workflows.predict",
     "score": "workflows.score",
+    "enumerate_panel": "workflows.panel",
+    "export": "workflows.export",
+    "export_bytes": "workflows.export",
+    "build_library": "workflows.library",
+    "annotate_msp": "workflows.library",
+    "suggest": "workflows.suggest",
 }
 
 __all__ = sorted(_PUBLIC)

@@ -7,9 +7,11 @@ import typer
 import lipidprop
 from lipidprop.cli.calibrate import calibrate, lc_methods
 from lipidprop.cli.console import reporting, use_utf8
+from lipidprop.cli.library import library
 from lipidprop.cli.predict import predict
 from lipidprop.cli.score import score
 from lipidprop.cli.structure import structure
+from lipidprop.cli.suggest import suggest
 
 # No markup: help texts hold adducts in square brackets.
 app = typer.Typer(
@@ -24,6 +26,8 @@ app = typer.Typer(
 app.command()(predict)
 app.command()(calibrate)
 app.command()(score)
+app.command()(library)
+app.command()(suggest)
 app.command()(lc_methods)
 app.command()(structure)
 

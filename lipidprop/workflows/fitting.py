@@ -1,9 +1,11 @@
 """Standards and a model to the fitted RT and CCS calibrations."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from lipidprop.calibration.kernel import Points
 from lipidprop.calibration.mobility import CcsFit, fit_mobility
 from lipidprop.calibration.points import elution_points, mobility_points
 from lipidprop.calibration.priors import MODE_SHARES
@@ -11,7 +13,8 @@ from lipidprop.calibration.recipes import RECIPES, RecipeFit
 from lipidprop.calibration.retention import RtFit, fit_published, fit_retention
 from lipidprop.errors import LipidpropError
 from lipidprop.models.model import LcMethod, Model
-from lipidprop.workflows.standards import Standard, without_repeats
+from lipidprop.workflows.entries import Entry
+from lipidprop.workflows.standards import Standard
 
 # A training method can be chosen by name if it has this many distinct lipids.
 _WELL_POPULATED = 250
@@ -43,7 +46,7 @@ class Fits:
     # For each standard, its place in the fit's arrays, or -1 if it took no part.
     rt_place: np.ndarray
     ccs_place: np.ndarray
-    rt_range: tuple[float, float]  # Of the standards that were not set aside; infinite where none apply.
+    rt_range: tuple[float, float] = (-np.inf, np.inf)  # Of the standards that were not set aside.
 
 
 def modes_for(mode: str) -> tuple[str, ...]:
@@ -56,42 +59,54 @@ def named_methods(model: Model) -> dict[str, LcMethod]:
     return {name: method for name, method in model.lc_methods.items() if method.lipids >= _WELL_POPULATED}
 
 
-def fit_standards(standards: tuple[Standard, ...], choices: Choices, model: Model) -> Fits:
-    rt_place, ccs_place = np.full((2, len(standards)), -1)
+def lipid_points(model: Model, entries: Sequence[Entry]) -> Points:
+    lipids = [entry.lipid for entry in entries if entry.lipid]
+    return elution_points(model, lipids, model.inputs(lipids))
 
-    rows = [row for row, standard in enumerate(standards) if standard.has_ccs]
-    ions = [
-        (entry.lipid, entry.ion)
-        for entry in (standards[row].entry for row in rows)
-        if entry.lipid and entry.ion
-    ]
-    ccs = np.array([standards[row].ccs for row in rows])
-    first, ccs_place[rows] = without_repeats([(*ion, value) for ion, value in zip(ions, ccs, strict=True)])
-    lipids = [ions[i][0] for i in first]
+
+def ion_points(model: Model, entries: Sequence[Entry]) -> Points:
+    lipids = [entry.lipid for entry in entries if entry.lipid]
     inputs = model.inputs(lipids)
-    points = mobility_points(
-        model, lipids, [ions[i][1] for i in first], inputs, elution_points(model, lipids, inputs)
-    )
-    mobility = fit_mobility(points, ccs[first])
+    ions = [ion for entry in entries if (ion := entry.assumed_ion)]
+    return mobility_points(model, lipids, ions, inputs, elution_points(model, lipids, inputs))
 
-    rows = [row for row, standard in enumerate(standards) if standard.has_rt]
-    lipids = [lipid for row in rows if (lipid := standards[row].entry.lipid)]
-    times = np.array([standards[row].rt_min for row in rows])
+
+def fit_standards(standards: tuple[Standard, ...], choices: Choices, model: Model) -> Fits:
+    sized, ccs_place = _distinct(
+        standards, [s.has_ccs and (s.entry.lipid, s.entry.ion, s.ccs) for s in standards]
+    )
+    timed, rt_place = _distinct(standards, [s.has_rt and (s.entry.lipid, s.rt_min) for s in standards])
+    mobility = fit_mobility(ion_points(model, [s.entry for s in sized]), np.array([s.ccs for s in sized]))
+    retention = _fit_rt(timed, choices, model)
+    if retention is None:
+        return Fits(None, mobility, np.full_like(rt_place, -1), ccs_place)
+    sound = [s.rt_min for s, wrong in zip(timed, retention.wrong, strict=True) if not wrong]
+    if choices.lc_method or not sound:
+        return Fits(retention, mobility, rt_place, ccs_place)
+    return Fits(retention, mobility, rt_place, ccs_place, (min(sound), max(sound)))
+
+
+def _distinct(standards: tuple[Standard, ...], keys: Sequence[Hashable]) -> tuple[list[Standard], np.ndarray]:
+    """One standard for each key that is not False, and every standard's place among those, or -1.
+
+    A row entered twice is no second measurement, and must not vouch for its twin.
+    """
+    kept = {key: standard for key, standard in zip(keys, standards, strict=True) if key}
+    place = {key: number for number, key in enumerate(kept)}
+    return list(kept.values()), np.array([place.get(key, -1) for key in keys], int)
+
+
+def _fit_rt(standards: list[Standard], choices: Choices, model: Model) -> RtFit | None:
+    lipids = [standard.entry.lipid for standard in standards if standard.entry.lipid]
+    times = np.array([standard.rt_min for standard in standards])
     if choices.lc_method is None and len(set(lipids)) < 2:
-        return Fits(None, mobility, rt_place, ccs_place, (-np.inf, np.inf))
-    first, rt_place[rows] = without_repeats(list(zip(lipids, times, strict=True)))
-    lipids, times = [lipids[i] for i in first], times[first]
-    points = elution_points(model, lipids, model.inputs(lipids))
-    retention: RtFit
-    if choices.lc_method is not None:
-        retention = fit_published(_named_method(choices.lc_method, model), lipids, points, times)
-        return Fits(retention, mobility, rt_place, ccs_place, (-np.inf, np.inf))
+        return None
     if choices.recipe:
-        retention = RecipeFit(choices.recipe, lipids, times)
-    else:
-        retention = fit_retention(model, lipids, points, times, modes_for(choices.mode))
-    sound = times if retention.wrong.all() else times[~retention.wrong]
-    return Fits(retention, mobility, rt_place, ccs_place, (sound.min(), sound.max()))
+        return RecipeFit(choices.recipe, lipids, times)
+    points = lipid_points(model, [standard.entry for standard in standards])
+    if choices.lc_method is not None:
+        return fit_published(_named_method(choices.lc_method, model), lipids, points, times)
+    return fit_retention(model, lipids, points, times, modes_for(choices.mode))
 
 
 def _named_method(name: str, model: Model) -> LcMethod:

@@ -4,8 +4,6 @@ import warnings
 from dataclasses import dataclass
 from math import isnan
 
-import numpy as np
-
 from lipidprop.errors import LipidpropError, LipidpropWarning
 from lipidprop.io.tables import Table
 from lipidprop.workflows.entries import Entry, read_entry
@@ -83,13 +81,3 @@ def read_standards(table: Table) -> tuple[Standard, ...]:
     if problems:
         warnings.warn(f"Not every standard can be used. {listed}.", LipidpropWarning, stacklevel=3)
     return standards
-
-
-def without_repeats(keys: list[tuple[object, ...]]) -> tuple[np.ndarray, np.ndarray]:
-    """The first row of each distinct key, and each row's place among those.
-
-    A row entered twice is no second measurement, and must not vouch for its twin.
-    """
-    place: dict[tuple[object, ...], int] = {}
-    codes = np.array([place.setdefault(key, len(place)) for key in keys], int)
-    return np.unique(codes, return_index=True)[1], codes
