@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lipidprop.workflows.calibration import load_calibration as load_calibration
     from lipidprop.workflows.export import export as export
     from lipidprop.workflows.export import export_bytes as export_bytes
+    from lipidprop.workflows.gsl.match import match_gsl as match_gsl
     from lipidprop.workflows.library import annotate_msp as annotate_msp
     from lipidprop.workflows.library import build_library as build_library
     from lipidprop.workflows.panel import enumerate_panel as enumerate_panel
@@ -37,6 +38,7 @@ _PUBLIC = {
     "lc_methods": "workflows.calibrate",
     "predict": "workflows.predict",
     "score": "workflows.score",
+    "match_gsl": "workflows.gsl.match",
     "enumerate_panel": "workflows.panel",
     "export": "workflows.export",
     "export_bytes": "workflows.export",

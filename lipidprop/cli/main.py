@@ -7,6 +7,7 @@ import typer
 import lipidprop
 from lipidprop.cli.calibrate import calibrate, lc_methods
 from lipidprop.cli.console import reporting, use_utf8
+from lipidprop.cli.gsl import gsl
 from lipidprop.cli.library import library
 from lipidprop.cli.predict import predict
 from lipidprop.cli.score import score
@@ -27,6 +28,7 @@ app.command()(predict)
 app.command()(calibrate)
 app.command()(score)
 app.command()(library)
+app.command()(gsl)
 app.command()(suggest)
 app.command()(lc_methods)
 app.command()(structure)
