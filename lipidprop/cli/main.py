@@ -10,6 +10,7 @@ from lipidprop.cli.console import reporting, use_utf8
 from lipidprop.cli.gsl import gsl
 from lipidprop.cli.library import library
 from lipidprop.cli.predict import predict
+from lipidprop.cli.quantify import quantify
 from lipidprop.cli.score import score
 from lipidprop.cli.structure import structure
 from lipidprop.cli.suggest import suggest
@@ -30,6 +31,7 @@ app.command()(score)
 app.command()(library)
 app.command()(gsl)
 app.command()(suggest)
+app.command()(quantify)
 app.command()(lc_methods)
 app.command()(structure)
 

@@ -83,7 +83,7 @@ def _source(source: str | Path | list[str]) -> Any:
     if isinstance(source, list):
         files = [text for text in source if text == "-" or names_a_file(text)]
         if not files:
-            return source
+            return [text.encode(errors="replace").decode() for text in source]  # a shell passes any bytes
         if len(source) > 1:
             raise LipidpropError(
                 f"Give either names or one file, but {files[0]} is one of {len(source)} arguments."

@@ -1,6 +1,7 @@
 """What the cells of a column mean. Each distinct value is looked at once."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -63,7 +64,7 @@ def tidy(cell: Any) -> str:
     """A cell as text, without stray or invisible spaces."""
     text = as_text(cell)
     if not (text.isascii() and text.isprintable()):
-        text = _INVISIBLE.sub("", text)
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return unguard(" ".join(text.split()))
 
 

@@ -1,7 +1,7 @@
 """Which column holds which field."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import pandas as pd
 
@@ -20,7 +20,12 @@ ROLES = {
 LABELS = {"name": "lipid name", "smiles": "SMILES", "mz": "m/z", "rt_min": "retention time", "ccs": "CCS"}
 
 # Headers so vague that their cells have to bear them out.
-_VAGUE = {"ion": ADDUCT.match, "type": lambda text: text.lower() in ROLES}
+_VAGUE: dict[str, Callable[[str], object]] = {
+    "ion": ADDUCT.match,
+    "type": lambda text: text.lower() in ROLES,
+    "standard": lambda text: len(text) > 3 and text.lower() not in ("true", "false"),
+}
+_LIKE_A_TIME = re.compile(r"(?:rt\d*|retention)\b(?! (?:pred|low|high|index|z)\b)")
 
 
 def unique_headers(headers: Sequence[str]) -> list[str]:
@@ -100,6 +105,11 @@ def match_columns(
     return {field: found[field] for field in FIELDS if found.get(field)}
 
 
+def passed_over_times(frame: pd.DataFrame) -> list[str]:
+    """Columns such as "RT pos" or "RT (h)", which the user may expect to be read."""
+    return [column for column in frame.columns if _LIKE_A_TIME.match(words(column))]
+
+
 def per_sample(format: Format, field: str, columns: Sequence[str]) -> dict[str, str]:
     """Each sample's own column of a field."""
     if field not in format.per_sample:
@@ -110,7 +120,7 @@ def per_sample(format: Format, field: str, columns: Sequence[str]) -> dict[str, 
 
 def name_columns(frame: pd.DataFrame) -> list[str]:
     """The columns that mostly hold lipid shorthand, whatever their headers."""
-    return [column for column in frame if share(sample(frame[column]), has_shorthand) >= 0.5]
+    return [column for column in frame.columns if share(sample(frame[column]), has_shorthand) >= 0.5]
 
 
 def _candidates(frame: pd.DataFrame, headers: Mapping[str, str], aliases: Sequence[str]) -> list[str]:

@@ -21,6 +21,8 @@ _UNANNOTATED = (
 _ADDUCT_SEPARATOR = re.compile(r"\s*[,;|]\s*")
 # Beyond any lipid's m/z, CCS or time in seconds.
 _LARGEST_VALUE = 20_000
+# Below any ion's CCS in Å², and above any in nm² or as 1/K0.
+_SMALLEST_CCS = 20
 # Programs write these where they have no value.
 _NO_VALUE = (0, -1)
 # Wide enough for poor calibration, and far below the 1 Da between the nearest adducts.
@@ -39,6 +41,7 @@ class FieldReader:
     decimal_is_forced: bool
     rt_unit: str | None
     preamble: str
+    spoiled: dict[int, str]
     remarks: dict[str, str] = field(default_factory=dict)
     problems: dict[int, str] = field(default_factory=dict)
 
@@ -53,6 +56,10 @@ class FieldReader:
             fields.loc[fields["name"] == "", "smiles"] = ""
         if self.format.neutral_mass:
             self._choose_adducts(fields)
+        # Half of "Cer 18:1;O2/16:0" would pass for another lipid.
+        if self.spoiled:
+            fields.loc[list(self.spoiled), list(TEXT_FIELDS)] = ""
+        self.problems.update(self.spoiled)
         return fields
 
     def _text(self, name: str) -> pd.Series:
@@ -84,6 +91,10 @@ class FieldReader:
             values[np.isin(values, _NO_VALUE)] = np.nan
             self._report(values < 0, name, "is negative")
             values[values < 0] = np.nan
+            if name == "ccs":
+                self._report(values < _SMALLEST_CCS, name, "is too small to be in Å²")
+                values[values < _SMALLEST_CCS] = np.nan
+        values[list(self.spoiled)] = np.nan
         return self._minutes(values, units) if name == "rt_min" else values
 
     def _values(self, cells: pd.Series, column: str) -> tuple[np.ndarray, np.ndarray]:
@@ -145,7 +156,7 @@ class FieldReader:
         column = find_header(list(self.frame.columns), self.format.neutral_mass)
         masses = self._values(self.frame[column], column)[0] if column else np.full(len(fields), np.nan)
         rows = zip(fields["adduct"].iloc[several], masses[several], fields["mz"].iloc[several], strict=True)
-        fields.loc[several, "adduct"] = [_adduct_at(*row) for row in rows]
+        fields.loc[several.tolist(), "adduct"] = [_adduct_at(*row) for row in rows]
 
 
 def _adduct_at(cell: str, mass: float, mz: float) -> str:

@@ -6,21 +6,31 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lipidprop.errors import LipidpropError, LipidpropWarning
 from lipidprop.io.cells import as_text, tidy
-from lipidprop.io.layout import HEAD_ROWS, Row, find_delimiter, find_header, guess_header
+from lipidprop.io.layout import (
+    COMMENT,
+    HEAD_ROWS,
+    Row,
+    count_titles,
+    find_delimiter,
+    find_header,
+    guess_header,
+    units_below,
+)
 from lipidprop.io.text import open_text
 
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CHUNK_ROWS = 5000
+# Small enough that its rows are gone before the garbage collector looks at them.
+_CHUNK_ROWS = 250
+_SHARED_CELLS = 50_000
 _HEAD_CHARACTERS = 500_000
-_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?\s*$)")  # but not #N/A or #REF!
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
 
 
 @dataclass
@@ -36,6 +46,16 @@ class Grid:
     overfull: list[int] = field(default_factory=list)
     """Rows in which a stray delimiter has pushed cells beyond the last header."""
 
+    def spoiled_rows(self) -> dict[int, str]:
+        """The rows whose cells are not to be believed, and why."""
+        shifted = "the row has more cells than there are headers; put text that holds the separator in quotes"
+        spoiled = dict.fromkeys(self.overfull, shifted)
+        if len(self.rows) > 1 and _TOTAL.fullmatch(
+            next(filter(None, (tidy(c[-1]) for c in self.columns)), "")
+        ):
+            spoiled[len(self.rows) - 1] = "the row sums up the rows above it"
+        return spoiled
+
 
 def read_delimited(data: bytes, encoding: str, wanted: Collection[str] = ()) -> Grid:
     # One cell can hold a whole spectrum.
@@ -44,7 +64,7 @@ def read_delimited(data: bytes, encoding: str, wanted: Collection[str] = ()) -> 
     delimiter = find_delimiter(head, wanted)
     if not delimiter:
         return make_grid(map(_whole_line, open_text(data, encoding)), wanted)
-    spaced = any(f'{delimiter} "' in line for line in head)
+    spaced = any(f'{delimiter} "' in f"{delimiter}{line}" for line in head)
     try:
         rows = csv.reader(
             open_text(data, encoding), delimiter=delimiter, skipinitialspace=spaced, strict=True
@@ -59,7 +79,7 @@ def read_delimited(data: bytes, encoding: str, wanted: Collection[str] = ()) -> 
 
 def _whole_line(line: str) -> list[str]:
     text = line.rstrip("\r\n\t,;")
-    if _COMMENT.match(text):
+    if COMMENT.match(text):
         return []
     quoted = re.fullmatch(r'\s*"(.*)"\s*', text)
     return [quoted[1].replace('""', '"') if quoted else text]
@@ -132,21 +152,25 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
     head = list(islice(remaining, HEAD_ROWS))
     header = find_header(head, wanted)
     index = header.index if header else guess_header(head)
-    start = 0 if index is None else index + 1
+    start = count_titles(head) if index is None else index + 1
     headers = [] if index is None else [tidy(cell) for cell in head[index]]
     if delimiter and _lacks_row_name_header(headers, head[start:]):
         headers.insert(0, "")
+    if with_units := units_below(headers, head[start : start + 2]):
+        headers, start = with_units, start + 1
 
-    cells = _gather(chain(head[start:], remaining), len(headers))
-    keep = _filled_rows(cells)
-    if headers and index is not None:
-        keep &= ~_repeats(cells, head[index])
-    columns = [column[keep] for column in cells.T]
+    columns = _gather(chain(head[start:], remaining), len(headers))
+    keep = _filled_rows(columns)
+    if index is not None:
+        keep &= ~_repeats(columns, head[index])
+    keep[-1:] &= columns[0][-1:] != "```"  # the end of a table copied from a chat or a README
+    if not keep.all():
+        columns = [column[keep] for column in columns]
     grid = Grid([], [], np.flatnonzero(keep) + start + 1, delimiter)
     grid.preamble = "\n".join(" ".join(map(as_text, row)) for row in head[:start])
     for place, column in enumerate(columns):
         title = headers[place] if place < len(headers) else ""
-        filled = [] if title else [row for row in np.flatnonzero(column != "") if tidy(column[row])]
+        filled = [] if title else [row for row in np.flatnonzero(column != "").tolist() if tidy(column[row])]
         if title or filled:
             grid.headers.append(title)
             grid.columns.append(column)
@@ -163,40 +187,42 @@ def _lacks_row_name_header(headers: list[str], rows: list[Row]) -> bool:
     )
 
 
-def _gather(rows: Iterator[Row], width: int) -> np.ndarray:
-    blocks = []
-    while chunk := list(islice(rows, _CHUNK_ROWS)):
-        lengths = set(map(len, chunk))
-        width = max(width, *lengths, 1)
-        if lengths != {width}:
-            chunk = [[*row, *[""] * (width - len(row))] for row in chunk]
-        # Equal cells share one string, which is what keeps a long file small in memory.
-        codes, values = pd.factorize(np.fromiter(chain.from_iterable(chunk), dtype=object))
-        blocks.append(values[codes].reshape(-1, width))
-    cells = np.full((sum(map(len, blocks)), width), "", dtype=object)
-    for number, block in enumerate(blocks):
-        cells[number * _CHUNK_ROWS :][: len(block), : block.shape[1]] = block
-    return cells
+def _gather(rows: Iterator[Row], width: int) -> list[np.ndarray]:
+    """The columns of rows that may differ in length."""
+    columns: list[list[Any]] = []
+    shared: list[dict[Any, Any]] = []
+    length = 0
+    # The first row is a stand-in that gives every header its column.
+    remaining = chain([[""] * max(width, 1)], rows)
+    while chunk := list(islice(remaining, _CHUNK_ROWS)):
+        parts = list(zip_longest(*chunk, fillvalue=""))
+        while len(columns) < len(parts):
+            columns.append([""] * length)
+            shared.append({})
+        parts += [("",) * len(chunk)] * (len(columns) - len(parts))
+        for column, seen, cells in zip(columns, shared, parts, strict=True):
+            # Equal cells share one string, which keeps a long file small, unless few of them are equal.
+            column.extend(map(seen.setdefault, cells, cells) if len(seen) < _SHARED_CELLS else cells)
+        length += len(chunk)
+    return [np.fromiter(columns.pop(0), dtype=object, count=length)[1:] for _ in shared]
 
 
-def _filled_rows(cells: np.ndarray) -> np.ndarray:
-    empty = np.arange(len(cells))
-    for column in cells.T:
-        blank = [isinstance(cell, str) and not cell.strip(" \t\xa0\x1a\ufeff") for cell in column[empty]]
-        empty = empty[np.array(blank, dtype=bool)]
-    filled = np.ones(len(cells), dtype=bool)
-    filled[empty] = False
+def _filled_rows(columns: list[np.ndarray]) -> np.ndarray:
+    filled = np.zeros(len(columns[0]), dtype=bool)
+    for column in columns:
+        rest = np.flatnonzero(~filled)
+        filled[rest] = [
+            not isinstance(cell, str) or cell.strip(" \t\xa0\x1a\ufeff") != "" for cell in column[rest]
+        ]
     return filled
 
 
-def _repeats(cells: np.ndarray, header: Row) -> np.ndarray:
+def _repeats(columns: list[np.ndarray], header: Row) -> np.ndarray:
     """The rows that repeat the header, as where two exports were joined."""
-    rows = np.arange(len(cells))
-    for place, title in enumerate(header):
-        column = cells[rows, place]
-        rows = rows[(column == title) | (column == f"\ufeff{title}")]
-    repeats = np.zeros(len(cells), dtype=bool)
-    repeats[rows] = True
+    repeats = np.ones(len(columns[0]), dtype=bool)
+    for column, title in zip(columns, header, strict=False):
+        cells = column[repeats]
+        repeats[repeats] = (cells == title) | (cells == f"\ufeff{title}")
     return repeats
 
 

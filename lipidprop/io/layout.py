@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lipidprop.io.cells import ADDUCT, NUMBER, has_shorthand, share, tidy
-from lipidprop.io.formats import FORMATS, PLAIN, header_key
+from lipidprop.io.cells import ADDUCT, NUMBER, has_shorthand, meaning, share, tidy
+from lipidprop.io.formats import FORMATS, PLAIN, header_key, stated_time_unit
 
 # LipidSearch lists every sample above its header, so the search has to go deep.
 HEAD_ROWS = 3000
@@ -18,6 +18,8 @@ _FIELD_OF = {header_key(alias): field for field, aliases in PLAIN.headers.items(
 _SIGNATURE_KEYS = {
     header_key(h) for format in FORMATS.values() for headers in format.signatures for h in headers
 }
+_UNIT = re.compile(r"[^\d<>#][^:]{0,11}")
+COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?\s*$)|```")  # but not #N/A or #REF!
 _FRACTION = re.compile(r"\d+[.,]\d+")
 
 Row = Sequence[Any]
@@ -65,6 +67,33 @@ def guess_header(rows: Sequence[Row]) -> int | None:
         if cells:
             above = index
     return None
+
+
+def count_titles(rows: Sequence[Row]) -> int:
+    """How many rows stand above a headerless table: comments, or lone cells set off by an empty row."""
+    titles = 0
+    for index, row in enumerate(rows):
+        cells = [text for text in map(tidy, row) if text]
+        if not cells or COMMENT.match(cells[0]):
+            titles = index + 1
+        elif len(cells) > 1 or has_shorthand(cells[0]):
+            return titles if len(cells) > 1 else 0
+    return 0
+
+
+def units_below(headers: list[str], rows: Sequence[Row]) -> list[str] | None:
+    """If the first row under the header holds units, the headers with their units of time."""
+    if len(rows) < 2:
+        return None
+    units = {place: text for place, text in enumerate(map(meaning, rows[0])) if text}
+    below = dict(enumerate(map(tidy, rows[1])))
+    if not units or not all(_UNIT.fullmatch(units[p]) and NUMBER.fullmatch(below.get(p, "")) for p in units):
+        return None
+    times = {place: unit for place, text in units.items() if (unit := stated_time_unit(f"in {text}"))}
+    return [
+        f"{header} ({times[place]})" if place in times and not stated_time_unit(header) else header
+        for place, header in enumerate(headers)
+    ]
 
 
 def find_delimiter(lines: Sequence[str], wanted: Collection[str] = ()) -> str:

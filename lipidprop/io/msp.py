@@ -96,10 +96,7 @@ def update_msp(
     encoding = find_encoding(data, name, encoding)
     mark = byte_order_mark(data)
     # Latin-1 gives back any byte. Only the wide encodings have to be decoded to find their lines.
-    if b"\0" in "a".encode(encoding):
-        encoding = find_encoding(data, name)
-    else:
-        encoding = "latin-1"
+    encoding = find_encoding(data, name) if b"\0" in "a".encode(encoding) else "latin-1"
     lines = open_text(data[len(mark) :], encoding).readlines()
     records = list(_records(lines))
     if not records:

@@ -8,6 +8,7 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.grid import Grid, grid_of_records
 
 _SECTIONS = {"SML": "SMH", "SMF": "SFH"}
+_PREFIXES = {"MTD", "COM", "SMH", "SML", "SFH", "SMF", "SEH", "SME"}
 _FEATURE_COLUMNS = ("smf_id", "adduct_ion", "exp_mass_to_charge", "charge", "retention_time_in_seconds")
 _START = re.compile(r'^"?MTD"?\s*([\t,;])\s*"?mzTab-version', re.M | re.I)
 
@@ -27,6 +28,8 @@ def read_mztab(lines: Iterable[str], source: str) -> Grid:
             delimiter = start[1]
         prefix, *cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter))] or [""]
         prefix = prefix.upper()
+        if headers and any(cells) and prefix not in _PREFIXES:
+            raise LipidpropError(f"{source}, row {number}: {prefix[:20]!r} does not begin an mzTab-M row.")
         if prefix == "MTD":
             metadata.append(line)
         elif prefix in _SECTIONS.values():

@@ -11,9 +11,10 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import MISSING, as_text, distinct, meaning, spread, unguard
 
 _OTHER = {".": ",", ",": "."}
+_EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WRITTEN = {
     mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
+        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} '’]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}"
     )
     for mark, other in _OTHER.items()
 }
@@ -24,10 +25,11 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 # These search a whole column at once, one cell a line.
 _NOT_BARE = {
-    mark: re.compile(rf"^(?![-+]?(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?$).*", re.M | re.A)
+    mark: re.compile(rf"^(?![-+]?(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}$).*", re.M | re.A)
     for mark in _OTHER
 }
 _IDENTIFIER = re.compile(r"^[-+]?(?:0\d|\d{16,}$)", re.M)
+_AS_TYPED = str.maketrans("−．，", "-.,")
 _WELL = re.compile(r"^\d+[eE]\d+$", re.M)
 
 
@@ -66,7 +68,8 @@ def typed_column(column: np.ndarray, decimal: str | None, *, is_label: bool = Fa
     values = _bare_numbers(cells, decimal or ".")
     if values is not None:
         known = values[~np.isnan(values)]
-        if len(known) and (np.abs(known) < 1e15).all() and not (known % 1).any() and not _has_mark(cells):
+        is_whole = len(known) and (np.abs(known) < 1e15).all() and not (known % 1).any()
+        if is_whole and (is_label or not _has_mark(cells)):
             whole = pd.Series(values[codes])
             return whole.astype("int64" if len(known) == len(values) else "Int64")
         if not is_label and (len(known) or cells == [""]):
@@ -93,7 +96,10 @@ def _bare_numbers(cells: list[Any], mark: str) -> np.ndarray | None:
         gaps.add(match[0])
     if _IDENTIFIER.search(lines) or (mark not in lines and _WELL.search(lines)):
         return None
-    values = np.array([np.nan if text in gaps else float(text.replace(mark, ".")) for text in texts])
+    numbers = texts if mark == "." else (text.replace(mark, ".") for text in texts)
+    if gaps:
+        numbers = ("nan" if text in gaps else number for text, number in zip(texts, numbers, strict=True))
+    values = np.fromiter(map(float, numbers), dtype=float, count=len(texts))
     return None if np.isinf(values).any() else values
 
 
@@ -111,7 +117,7 @@ def to_numbers(
         values[unreadable] = np.nan
         return values, unreadable
     codes, cells = distinct(column)
-    texts = [meaning(cell).replace("−", "-") for cell in cells]
+    texts = [meaning(cell).translate(_AS_TYPED) for cell in cells]
     typed = [text for cell, text in zip(cells, texts, strict=True) if isinstance(cell, str)]
     marks = [decimal] if forced and decimal else _column_marks(typed, where, decimal, limit)
     values = np.array(

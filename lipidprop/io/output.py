@@ -243,7 +243,7 @@ def _write_sheet(book: Any, title: str, frame: pd.DataFrame, fills: pd.DataFrame
             cut += isinstance(cell, str) and len(cell) > _XLSX_CHARACTERS
     if cut:
         warnings.warn(
-            f"{cut} cells were cut to the {_XLSX_CHARACTERS:,} characters that xlsx holds. CSV keeps them whole.",
+            f"{cut} cells were cut to the {_XLSX_CHARACTERS:,} characters that xlsx holds. CSV keeps all.",
             LipidpropWarning,
             stacklevel=2,
         )

@@ -28,7 +28,9 @@ _PATH = re.compile(
     r"^(?:[/~]|\.{1,2}[/\\]|[A-Za-z]:[/\\])|\.(?:[ct]sv|txt|tab|xls[xmb]?|ods|msp|mztab|gz|smi)$", re.I
 )
 _LABEL_HEADER = re.compile(r"(?:^| )(?:ids?|name|feature|sample|compound|batch|lot)$")
-_OTHER_TEXT = re.compile(r'\s*(?:<[?!A-Za-z]|\{\s*"|\[\s*\{|\{\\rtf)|.*^BEGIN IONS', re.S | re.M)
+_OTHER_TEXT = re.compile(
+    r'\s*(?:(?i:<(?:\?xml|!doctype|html|table))|\{\s*"|\[\s*\{|\{\\rtf)|.*^BEGIN IONS', re.S | re.M
+)
 
 
 @dataclass
@@ -43,7 +45,7 @@ class Loaded:
     """Set where the layout of the file, not its headers, shows the format."""
     decimal: str | None = None
     preamble: str = ""
-    overfull: list[int] = field(default_factory=list)
+    spoiled: dict[int, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
 
@@ -80,6 +82,10 @@ def load(source: Any, options: FileOptions) -> Loaded:
     cells = list(source)
     if cells and all(isinstance(cell, Mapping) for cell in cells):
         return _from_frame(pd.DataFrame(cells), "the list")
+    if cells and all(isinstance(cell, tuple | list) for cell in cells):
+        loaded = _from_frame(pd.DataFrame(cells).rename(columns=lambda _: ""), "the list")
+        _name_headerless(loaded, options.columns)
+        return loaded
     return _from_frame(pd.DataFrame({"name": pd.Series(cells, dtype=None if cells else str)}), "the list")
 
 
@@ -139,13 +145,13 @@ def _from_bytes(data: bytes, source: str, options: FileOptions, encoding: str | 
     decimal = options.decimal or find_decimal(grid.columns, grid.delimiter)
     if decimal == ",":
         remarks.append("decimal commas")
-    typed = {}
+    spoiled, typed = grid.spoiled_rows(), {}
     for name, header in zip(unique_headers(grid.headers), grid.headers, strict=True):
         is_label = bool(_LABEL_HEADER.search(words(header))) or header == options.columns.get("feature")
         typed[name] = typed_column(grid.columns.pop(0), decimal, is_label=is_label)
     frame = pd.DataFrame(typed, copy=False)
     loaded = Loaded(
-        source, frame, grid.headers, grid.rows, None, format, decimal, grid.preamble, grid.overfull, remarks
+        source, frame, grid.headers, grid.rows, None, format, decimal, grid.preamble, spoiled, remarks
     )
     if not any(grid.headers):
         _name_headerless(loaded, options.columns)
@@ -168,7 +174,7 @@ def _from_text(data: bytes, encoding: str, source: str, options: FileOptions) ->
 def _name_headerless(loaded: Loaded, chosen: Mapping[str, str]) -> None:
     """Give headers to the columns of a headerless table whose cells leave no doubt."""
     frame = loaded.frame
-    free = [column for column in frame if column not in chosen.values()]
+    free = [column for column in frame.columns if column not in chosen.values()]
     cells = {column: sample(frame[column]) for column in free}
     numeric = [column for column in free if share(cells[column], NUMBER.fullmatch) > 0.5]
     adducts = [column for column in free if share(cells[column], ADDUCT.match) > 0.5]
@@ -176,13 +182,14 @@ def _name_headerless(loaded: Loaded, chosen: Mapping[str, str]) -> None:
     found = {"name": texts if len(texts) == 1 else name_columns(frame[texts]), "adduct": adducts}
     if len(numeric) == 1:
         values = to_numbers(frame[numeric[0]], loaded.source, loaded.decimal or ",")[0]
+        values = np.delete(values, list(loaded.spoiled))
         values = values[~np.isnan(values)]
         # Whole numbers may count the rows, and larger ones may be m/z, CCS or seconds.
         if len(values) and values.min() >= 0 and values.max() <= SHORTEST_RUN_S and (values % 1).any():
             found["rt_min"] = numeric
     names = {columns[0]: name for name, columns in found.items() if len(columns) == 1 and name not in chosen}
     loaded.frame = frame.rename(columns=names)
-    loaded.headers = [names.get(column, "") for column in frame]
+    loaded.headers = [names.get(column, "") for column in frame.columns]
     loaded.remarks.append("no header")
     if unused := [column for column in numeric if column not in names]:
         warnings.warn(

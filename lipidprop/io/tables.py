@@ -12,9 +12,9 @@ import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import blank_text
-from lipidprop.io.columns import LABELS, by_field, find_header, listing, match_columns
+from lipidprop.io.columns import LABELS, by_field, find_header, listing, match_columns, passed_over_times
 from lipidprop.io.fields import FieldReader
-from lipidprop.io.formats import FORMATS, NUMBER_FIELDS, find_format, recognise
+from lipidprop.io.formats import FORMATS, find_format, recognise
 from lipidprop.io.numbers import to_numbers
 from lipidprop.io.retention import parse_unit
 from lipidprop.io.sources import FileOptions, load
@@ -62,8 +62,9 @@ class Table:
         """Raise unless each field has a column. SMILES may stand in for names."""
         present = {*self.columns, *(["name"] if "smiles" in self.columns else [])}
         if missing := [name for name in fields if name not in present]:
+            labels = " and no ".join(LABELS.get(name, name) for name in missing)
             raise LipidpropError(
-                f"{self.source} has no {' and no '.join(LABELS.get(name, name) for name in missing)} column. "
+                f"{self.source} has no {labels} column. "
                 f"Its columns: {listing(list(self.original.columns))}. "
                 f"Call one {missing[0]!r}, or choose it with --column {missing[0]}=HEADER."
             )
@@ -76,9 +77,8 @@ class Table:
     def numbers(self, column: str) -> pd.Series:
         """A column as floats, read with the file's decimal mark. A cell that is no number gives NaN."""
         if column not in self.original:
-            raise LipidpropError(
-                f"{self.source} has no column {column!r}. Its columns: {listing(list(self.original.columns))}."
-            )
+            known = listing(list(self.original.columns))
+            raise LipidpropError(f"{self.source} has no column {column!r}. Its columns: {known}.")
         where = f"{self.source}, column {column!r}"
         values, _ = to_numbers(self.original[column], where, self._decimal, forced=self._decimal_is_forced)
         return pd.Series(values, name=column)
@@ -140,13 +140,13 @@ def read_table(
     loaded = load(source, options)
     known = FORMATS[options.format or loaded.format or recognise(loaded.headers).name]
     found = match_columns(loaded.frame, loaded.headers, known, options.columns, loaded.source)
+    if "rt_min" not in {*found, *options.columns} and (times := passed_over_times(loaded.frame)):
+        loaded.remarks.append(f"{listing(times, 3)} not taken as the retention time (see --column)")
     mark, is_forced = options.decimal or loaded.decimal, options.decimal is not None
-    reader = FieldReader(loaded.frame, found, known, loaded.source, mark, is_forced, rt_unit, loaded.preamble)
+    reader = FieldReader(
+        loaded.frame, found, known, loaded.source, mark, is_forced, rt_unit, loaded.preamble, loaded.spoiled
+    )
     fields = reader.read()
-    if loaded.overfull:
-        fields.loc[loaded.overfull, list(NUMBER_FIELDS)] = np.nan
-        shifted = "the row has more cells than there are headers; put text that holds the separator in quotes"
-        reader.problems.update(dict.fromkeys(loaded.overfull, shifted))
     problems = blank_text(len(fields))
     if reader.problems:
         problems.iloc[list(reader.problems)] = list(reader.problems.values())

@@ -3,9 +3,10 @@
 import codecs
 import io
 import re
+import warnings
 from typing import TextIO
 
-from lipidprop.errors import LipidpropError
+from lipidprop.errors import LipidpropError, LipidpropWarning
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -16,6 +17,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _WINDOWS_CODE_PAGES = ["cp1252", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_STRAY_BYTES = "lipidprop-stray-bytes"
+
+
+def _read_as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    """A UTF-8 file that was edited on Windows can hold a few bytes of the code page."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _read_as_cp1252)
 
 
 def find_encoding(data: bytes, source: str, encoding: str | None = None) -> str:
@@ -29,9 +41,10 @@ def find_encoding(data: bytes, source: str, encoding: str | None = None) -> str:
         except UnicodeError as error:
             raise LipidpropError(f"{source} is not {stated} text ({error}). Set --encoding.") from None
         return stated
-    if b"\0" in data[:4096] or data.startswith(b"%PDF"):
+    head = data[:4096]
+    if len(_CONTROL.findall(head)) > max(2, len(head) / 50) or data.startswith(b"%PDF"):
         raise LipidpropError(f"{source} is neither text nor a workbook. Export it as CSV, TSV or xlsx.")
-    return "utf-8" if _decodes(data, "utf-8") else _code_page(data)
+    return "utf-8" if data.isascii() or _is_mostly_utf8(data) else _code_page(data, source)
 
 
 def byte_order_mark(data: bytes) -> bytes:
@@ -40,7 +53,7 @@ def byte_order_mark(data: bytes) -> bytes:
 
 def open_text(data: bytes, encoding: str) -> TextIO:
     """The lines of `data`, with their own line ends and no byte-order mark."""
-    stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, newline="")
+    stream = io.TextIOWrapper(io.BytesIO(data), encoding=encoding, errors=_STRAY_BYTES, newline="")
     if stream.read(1) != "\ufeff":
         stream.seek(0)
     return stream
@@ -65,7 +78,14 @@ def _decodes(data: bytes, encoding: str) -> bool:
     return True
 
 
-def _code_page(data: bytes) -> str:
+def _is_mostly_utf8(data: bytes) -> bool:
+    if _decodes(data, "utf-8"):
+        return True
+    foreign = "".join(re.findall("[^\0-\x7f]+", data.decode("utf-8", "replace")))
+    return foreign.count("\ufffd") < len(foreign) / 4
+
+
+def _code_page(data: bytes, source: str) -> str:
     # Western text has a stray µ or Å, too little for statistics. Other scripts come in runs of high bytes.
     if re.search(rb"[\x80-\xff]{4}", data):
         from charset_normalizer import from_bytes
@@ -73,5 +93,11 @@ def _code_page(data: bytes) -> str:
         foreign = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", data)[:2000])
         for match in from_bytes(foreign, cp_isolation=_WINDOWS_CODE_PAGES):
             if _decodes(data, match.encoding):
+                warnings.warn(
+                    f"{source} does not say how it is encoded, and was read as {match.encoding}. "
+                    "If its text looks wrong, set --encoding.",
+                    LipidpropWarning,
+                    stacklevel=2,
+                )
                 return match.encoding
     return "cp1252" if _decodes(data, "cp1252") else "latin-1"
