@@ -20,7 +20,10 @@ if TYPE_CHECKING:
     from lipidprop.workflows.library import annotate_msp as annotate_msp
     from lipidprop.workflows.library import build_library as build_library
     from lipidprop.workflows.panel import enumerate_panel as enumerate_panel
+    from lipidprop.workflows.figures import figures as figures
     from lipidprop.workflows.predict import predict as predict
+    from lipidprop.workflows.quantify.workflow import quantify as quantify
+    from lipidprop.workflows.report import report as report
     from lipidprop.workflows.score import score as score
     from lipidprop.workflows.suggest import suggest as suggest
 
@@ -38,6 +41,9 @@ _PUBLIC = {
     "lc_methods": "workflows.calibrate",
     "predict": "workflows.predict",
     "score": "workflows.score",
+    "figures": "workflows.figures",
+    "report": "workflows.report",
+    "quantify": "workflows.quantify.workflow",
     "match_gsl": "workflows.gsl.match",
     "enumerate_panel": "workflows.panel",
     "export": "workflows.export",

@@ -1,0 +1,182 @@
+"""`lipidprop quantify`."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from lipidprop.cli.calibration_options import Coverage, ModelName, SavedCalibration
+from lipidprop.cli.options import Reading, with_reading_options
+from lipidprop.errors import LipidpropError
+
+_WINDOW = re.compile(r"(.+)=\s*(\d+(?:[.,]\d+)?)\s*[-–:]\s*(\d+(?:[.,]\d+)?)\s*")
+
+
+def _option(flag: str, metavar: str | None, help: str) -> Any:
+    return typer.Option(*flag.split(), metavar=metavar, help=help)
+
+
+@with_reading_options
+def quantify(
+    tables: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CLASS=]FILE...", help="One table for each class, or one with RTs for the whole run."
+        ),
+    ] = None,
+    *,
+    standards: Annotated[
+        Path | None,
+        _option("--standards", "FILE", "The internal standards: name and concentration. Required."),
+    ] = None,
+    output: Annotated[
+        Path | None, _option("--output -o", "FILE", "Write the tidy .csv or .tsv, or the .xlsx workbook.")
+    ] = None,
+    workbook: Annotated[
+        Path | None, _option("--workbook", "FILE", "Write the .xlsx workbook as well.")
+    ] = None,
+    lipid_class: Annotated[str | None, _option("--class", "NAME", "The class of a single table.")] = None,
+    adduct: Annotated[
+        list[str] | None, _option("--adduct", "[CLASS=]ION", "In place of the usual ion. Can be repeated.")
+    ] = None,
+    polarity: Annotated[
+        str | None, _option("--polarity", "positive|negative", "Which usual ion is meant.")
+    ] = None,
+    anion: Annotated[
+        str, _option("--anion", "formate|acetate", "The adduct former in negative mode.")
+    ] = "formate",
+    tolerance: Annotated[
+        str, _option("--tolerance", "TEXT", 'To either side, such as "10 ppm".')
+    ] = "0.01 Da",
+    species: Annotated[Path | None, _option("--species", "FILE", "Report only these species.")] = None,
+    extra_species: Annotated[
+        Path | None, _option("--extra-species", "FILE", "Seek these species as well.")
+    ] = None,
+    list_species: Annotated[
+        bool, _option("--list-species", None, "Write the built-in species, and stop.")
+    ] = False,
+    ambiguous: Annotated[
+        str, _option("--ambiguous", "RULE", "For several features: closest, largest, sum or drop.")
+    ] = "closest",
+    near: Annotated[
+        str, _option("--near", "RULE", "Within twice the tolerance: closest or drop.")
+    ] = "closest",
+    overrides: Annotated[
+        Path | None, _option("--overrides", "FILE", "Your own choices: name, and mz and/or standard.")
+    ] = None,
+    isotope_correction: Annotated[
+        bool, typer.Option(help="Subtract the M+2 of the species with one more double bond.")
+    ] = True,
+    monoisotopic_correction: Annotated[
+        bool, _option("--monoisotopic-correction", None, "Allow for each ion's monoisotopic share.")
+    ] = False,
+    samples: Annotated[
+        list[str] | None, _option("--samples", "PATTERN", 'Sample columns, such as "QC*". Can be repeated.')
+    ] = None,
+    repeats: Annotated[
+        str, _option("--repeats", "N|FILE", "Adjacent injections of a sample, or a table: injection, sample.")
+    ] = "1",
+    drop_sparse: Annotated[
+        bool, _option("--drop-sparse", None, "Drop species missing from over 20% of the samples.")
+    ] = False,
+    fill_zeros: Annotated[
+        bool, _option("--fill-zeros", None, "Replace zeros by 80% of the species' minimum.")
+    ] = False,
+    rt_window: Annotated[
+        list[str] | None,
+        _option("--rt-window", "CLASS=FROM-TO", "In minutes, in place of the calibrated one."),
+    ] = None,
+    calibration: SavedCalibration = None,
+    mode: Annotated[
+        str, _option("--mode", "NAME", "To calibrate on the standards: auto, hilic or sfc.")
+    ] = "auto",
+    model: ModelName = "net",
+    coverage: Coverage = 0.9,
+    reading: Reading,
+) -> None:
+    """Concentrations from a HILIC or SFC study, by the method of LipidQuant."""
+    from lipidprop.io.output import check_table_output, write_table
+    from lipidprop.workflows.quantify import workflow
+
+    ions: dict[str, Any] = {
+        "lipid_class": lipid_class,
+        "adduct": _adducts(adduct or []),
+        "polarity": polarity,
+        "anion": anion,
+    }
+    if list_species:
+        write_table(workflow.species_database(**ions), output)
+        return
+    if not tables or not standards:
+        raise LipidpropError("Give the tables of features and --standards FILE.")
+    named = [_class_and_file(text) for text in tables]
+    inputs = [
+        *(file for _, file in named),
+        standards,
+        species,
+        extra_species,
+        overrides,
+        repeats,
+        calibration,
+    ]
+    for path in (output, workbook):
+        check_table_output(path, inputs)
+    only_workbook = output is not None and output.suffix.lower() == ".xlsx"
+    if only_workbook and workbook:
+        raise LipidpropError("An --output that ends in .xlsx is the workbook. Leave out --workbook.")
+    result = workflow.quantify(
+        _features(named, reading),
+        standards,
+        **ions,
+        tolerance=tolerance,
+        species=species,
+        extra_species=extra_species,
+        ambiguous=ambiguous,
+        near=near,
+        overrides=overrides,
+        isotope_correction=isotope_correction,
+        monoisotopic_correction=monoisotopic_correction,
+        samples=samples,
+        repeats=int(repeats) if re.fullmatch(r"-?[0-9]+", repeats) else Path(repeats),
+        drop_sparse=drop_sparse,
+        fill_zeros=fill_zeros,
+        rt_windows=dict(map(_window, rt_window or [])),
+        calibration=calibration,
+        mode=mode,
+        model=model,
+        coverage=coverage,
+        workbook=output if only_workbook else workbook,
+    )
+    if not only_workbook:
+        write_table(result, output)
+
+
+def _class_and_file(text: str) -> tuple[str, str]:
+    name, equals, file = text.partition("=")
+    return (name, file) if equals and not Path(text).exists() else ("", text)
+
+
+def _features(named: list[tuple[str, str]], reading: Reading) -> Any:
+    names = [name for name, _ in named if name]
+    if not names:
+        return [reading.read(file) for _, file in named]
+    if len(set(names)) < len(named):
+        raise LipidpropError(
+            "Give each table a class of its own, as in PC=pc.txt SM=sm.txt, or give none one."
+        )
+    return {name: reading.read(file) for name, file in named}
+
+
+def _adducts(texts: list[str]) -> str | dict[str, str] | None:
+    if all("=" in text for text in texts):
+        return dict(text.split("=", 1) for text in texts) or None
+    if len(texts) > 1:
+        raise LipidpropError('Give one --adduct for all classes, or each with its class, as in "TG=[M+Na]+".')
+    return texts[0]
+
+
+def _window(text: str) -> tuple[str, tuple[float, float]]:
+    if not (match := _WINDOW.fullmatch(text)):
+        raise LipidpropError(f"--rt-window takes CLASS=FROM-TO in minutes, as in PC=5.1-5.6, not {text!r}.")
+    return match[1], (float(match[2].replace(",", ".")), float(match[3].replace(",", ".")))

@@ -1,0 +1,176 @@
+"""Tables of features by samples: LipidQuant's, MarkerLynx reports and other programs' feature tables."""
+
+import logging
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.io.cells import NUMBER, meaning, sample, share, tidy
+from lipidprop.io.columns import listing
+from lipidprop.io.formats import FORMATS, header_key, words
+from lipidprop.io.tables import Table, TableSource, read_table
+
+# Headers that mark a sample's own column, best first. Group 1 is the sample.
+_SAMPLE_HEADERS = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"datafile:(.+):area",  # mzmine
+        r"datafile:(.+):height",
+        r"(.+) peak area",
+        r"(.+) peak height",
+        r"abundance_(assay\[\d+\])",  # mzTab-M
+        r"area\[(.+)\]",  # LipidSearch
+    )
+]
+# The last of the columns that a program writes before its samples: MarkerLynx, MetaboScape, MS-DIAL.
+_BEFORE_SAMPLES = (
+    *("Saturated", "MaxIntensity"),
+    *("MS/MS spectrum", "MS1 isotopic spectrum", "Spectrum reference file name"),
+)
+# Columns of numbers that describe a feature, as `header_key` spells them.
+_NOT_A_SAMPLE = re.compile(
+    r"(?:row|peak|feature)?(?:id|no|nr|number|index)|row|column1|unnamed\d+|x|z|charge|npeaks|mslevel|pcgroup"
+    r"|(?:mz|rt)(?:max|med|start|end|calc|error|width)?|mzmin|(?:neutral|exact)?mass|(?:error)?ppm|score"
+    r"|fwhm|sn|cv|rsd|sd|stdev|mean|average|median|sum|total|min|max|pvalue|qvalue|fold(?:change)?"
+)
+_REPEATED = re.compile(r"(.+)\.\d+")
+_MOST_LISTED = 3
+
+
+@dataclass(frozen=True)
+class Intensities:
+    """The usable features of one table. Each array has a row for each."""
+
+    table: Table
+    rows: np.ndarray  # their places in the table
+    mz: np.ndarray
+    rt_min: np.ndarray  # NaN where there is none
+    saturated: np.ndarray
+    samples: list[str]
+    values: np.ndarray  # one column for each sample; NaN for an empty cell
+
+    @property
+    def has_times(self) -> bool:
+        """False also for spectra summed over a class's peak, whose features all carry one time."""
+        return len(np.unique(self.rt_min[~np.isnan(self.rt_min)])) > 1
+
+
+def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None = None) -> Intensities:
+    """Read features by samples. `samples` are headers, or patterns such as "QC*", and override detection."""
+    table = read_table(source)
+    table.require("mz")
+    columns = _chosen_samples(table, samples) if samples else _detected_samples(table)
+    if not columns:
+        raise LipidpropError(
+            f"{table.source} has no column of intensities: it needs one for each sample, after m/z. "
+            f"Its columns: {listing(list(table.original.columns))}."
+        )
+    logging.getLogger("lipidprop").info(
+        "%s: %d sample columns: %s", table.source, len(columns), listing(list(columns.values()), 6)
+    )
+    values = np.column_stack([table.numbers(column).to_numpy() for column in columns])
+    mz = table.fields["mz"].to_numpy()
+    lost = np.isnan(mz) & ~np.isnan(values).all(axis=1)
+    _warn(
+        "Rows without a usable m/z were left out",
+        [f"{table.where(row)}: {table.problems[row] or 'it is empty'}" for row in np.flatnonzero(lost)],
+    )
+    _warn("Intensities that are no numbers count as empty", _unreadable(table, list(columns), values))
+    excluded = _says(table, "Included", "no")
+    if excluded.any():
+        logging.getLogger("lipidprop").info(
+            "%s: left out %d rows whose Included is No", table.source, excluded.sum()
+        )
+    rows = np.flatnonzero(~np.isnan(mz) & ~excluded)
+    if not len(rows):
+        raise LipidpropError(f"{table.source} has no feature with an m/z.")
+    rt_min, saturated = table.fields["rt_min"].to_numpy(), _says(table, "Saturated", "yes")
+    return Intensities(
+        table, rows, mz[rows], rt_min[rows], saturated[rows], [*columns.values()], values[rows]
+    )
+
+
+def _chosen_samples(table: Table, patterns: str | Sequence[str]) -> dict[str, str]:
+    headers = [column for column in table.original.columns if column not in table.columns.values()]
+    chosen: set[str] = set()
+    for pattern in [patterns] if isinstance(patterns, str) else map(str, patterns):
+        # Square brackets are common in headers, so only * and ? are special.
+        found = [header for header in headers if fnmatchcase(header, pattern.replace("[", "[[]"))]
+        if not found:
+            raise LipidpropError(
+                f"{table.source} has no sample {pattern!r}. Its columns: {listing(headers)}."
+            )
+        chosen.update(found)
+    return {header: header for header in headers if header in chosen}
+
+
+def _detected_samples(table: Table) -> dict[str, str]:
+    """The sample that each column of intensities belongs to."""
+    headers = list(table.original.columns)
+    for pattern in _SAMPLE_HEADERS:
+        if marked := {header: match[1] for header in headers if (match := pattern.fullmatch(header))}:
+            return marked
+    anchor = next((header for header in _BEFORE_SAMPLES if header in headers), None)
+    if anchor:
+        headers = headers[headers.index(anchor) + 1 :]
+    elif table.format != "plain":
+        raise LipidpropError(
+            f"{table.source}: cannot tell the samples from the other columns of this "
+            f'{FORMATS[table.format].title} export. Name them, as with --samples "Plasma*".'
+        )
+    if table.format == "msdial-alignment":
+        headers = _without_summaries(headers)
+    headers = [header for header in headers if header not in table.columns.values()]
+    taken = {
+        header: header
+        for header in headers
+        if not _NOT_A_SAMPLE.fullmatch(header_key(header)) and _holds_numbers(table.original[header], header)
+    }
+    if others := [header for header in headers if header not in taken]:
+        logging.getLogger("lipidprop").info("%s: not taken as samples: %s", table.source, listing(others))
+    return taken
+
+
+def _without_summaries(headers: list[str]) -> list[str]:
+    """MS-DIAL ends with the mean and then the deviation of each group, both under the group's name."""
+    first = [header for header in headers if not ((m := _REPEATED.fullmatch(header)) and m[1] in headers)]
+    groups = len(headers) - len(first)
+    has_means = 0 < groups < len(first) and headers[-groups:] == [f"{name}.1" for name in first[-groups:]]
+    # Where each sample is a group of its own, the means are among the repeated headers already.
+    return first[:-groups] if has_means else first
+
+
+def _holds_numbers(column: pd.Series, header: str) -> bool:
+    if column.dtype.kind in "iuf":
+        # An empty column is a failed injection, unless its header says that it is for remarks.
+        return column.notna().any() or not re.search(r"\b(?:comment|note|remark)s?\b", words(header))
+    cells = [re.sub(r"[ ,.'’](?=\d{3})", "", cell) for cell in sample(column)]
+    return column.dtype.kind != "b" and (not cells or share(cells, NUMBER.fullmatch) >= 0.3)
+
+
+def _unreadable(table: Table, columns: list[str], values: np.ndarray) -> list[str]:
+    return [
+        f"{table.where(row)}, column {column!r}: {text[:40]!r}"
+        for column, numbers in zip(columns, values.T, strict=True)
+        if (cells := table.original[column]).dtype.kind not in "iuf"
+        for row in np.flatnonzero(np.isnan(numbers))
+        if (text := meaning(cells.iloc[row]))
+    ]
+
+
+def _says(table: Table, header: str, word: str) -> np.ndarray:
+    column = table.find(header)
+    cells = table.original[column] if column else [""] * len(table)
+    return np.array([tidy(cell).lower() == word for cell in cells], bool)
+
+
+def _warn(summary: str, cases: list[str]) -> None:
+    if cases:
+        more = f"; and {len(cases) - _MOST_LISTED} more" * (len(cases) > _MOST_LISTED)
+        warnings.warn(f"{summary}. {'; '.join(cases[:_MOST_LISTED])}{more}.", LipidpropWarning, stacklevel=3)

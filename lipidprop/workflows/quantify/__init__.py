@@ -1,0 +1,1 @@
+"""Concentrations from lipid class separations, by the method of LipidQuant."""

@@ -1,0 +1,48 @@
+"""The ion in which each class is measured."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from lipidprop.chem.adducts import Adduct, parse_adduct
+from lipidprop.chem.classes import CLASSES, POLARITIES, find_class
+from lipidprop.errors import LipidpropError
+
+ANIONS = {"formate": parse_adduct("[M+HCOO]-"), "acetate": parse_adduct("[M+CH3COO]-")}
+
+AdductChoice = str | Mapping[str, str] | None
+
+
+def choose_ions(
+    classes: Collection[str],
+    adduct: AdductChoice = None,
+    polarity: str | None = None,
+    anion: str = "formate",
+    of_standards: Sequence[tuple[str, Adduct]] = (),
+) -> dict[str, Adduct]:
+    """Each class's ion: as asked for, else that of its standard, else its usual one.
+
+    A class that has no usual ion in the polarity is left out.
+    """
+    if polarity is not None and polarity not in POLARITIES:
+        raise LipidpropError(f"polarity must be 'positive' or 'negative', not {polarity!r}.")
+    if anion not in ANIONS:
+        raise LipidpropError(f"anion must be 'formate' or 'acetate', not {anion!r}.")
+    if isinstance(adduct, Mapping):
+        asked = {find_class(name).name: parse_adduct(text) for name, text in adduct.items()}
+    else:
+        asked = dict.fromkeys(classes, parse_adduct(adduct)) if adduct else {}
+    if wrong := [ion.name for ion in asked.values() if polarity not in (None, ion.polarity)]:
+        raise LipidpropError(f"{wrong[0]} is no {polarity} ion. Leave out the polarity or the adduct.")
+    stated = {name: ion for name, ion in reversed(of_standards) if polarity in (None, ion.polarity)} | asked
+    if polarity is None:
+        hints = [*asked.values()] or [stated[name] for name in classes if name in stated]
+        hints = hints or [CLASSES[name].usual_adduct() for name in classes]
+        polarity = "positive" if any(ion.charge > 0 for ion in hints) else "negative"
+    ions = {name: stated.get(name) or _usual_ion(name, polarity, anion) for name in classes}
+    return {name: ion for name, ion in ions.items() if ion}
+
+
+def _usual_ion(lipid_class: str, polarity: str, anion: str) -> Adduct | None:
+    usual = next(
+        (ion for ion in map(parse_adduct, CLASSES[lipid_class].adducts) if ion.polarity == polarity), None
+    )
+    return ANIONS[anion] if usual in ANIONS.values() else usual

@@ -1,0 +1,186 @@
+"""Which feature is which species."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import isnan
+
+import numpy as np
+
+from lipidprop.chem.tolerance import Tolerance
+from lipidprop.errors import LipidpropError
+from lipidprop.workflows.quantify.features import Features
+from lipidprop.workflows.quantify.lists import DROP, Override
+from lipidprop.workflows.quantify.messages import listed
+from lipidprop.workflows.quantify.species import Key, Species
+from lipidprop.workflows.quantify.windows import Window
+
+_RULES = {"ambiguous": ("closest", "largest", "sum", DROP), "near": ("closest", DROP)}
+# So that a feature that lies just on the limit is inside it, however the subtraction rounds.
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Rules:
+    tolerance: Tolerance
+    ambiguous: str
+    near: str
+
+    def __post_init__(self) -> None:
+        for kind, choices in _RULES.items():
+            if getattr(self, kind) not in choices:
+                raise LipidpropError(
+                    f"{kind} must be one of {', '.join(choices)}, not {getattr(self, kind)!r}."
+                )
+
+
+@dataclass
+class Match:
+    """A species with at least one feature within twice the tolerance."""
+
+    species: Species
+    candidates: list[int]  # features, the closest first
+    inside: int  # how many of them lie within the tolerance
+    kind: str = ""  # "unique", "ambiguous" or "near"
+    taken: list[int] = field(default_factory=list)  # empty if other species have them all
+    dropped: bool = False
+    settled: bool = False  # by the user
+    rivals: list[str] = field(default_factory=list)  # other species that a taken feature fits
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_reported(self) -> bool:
+        return self.species.wanted and bool(self.taken) and not self.dropped
+
+
+def match_species(
+    database: Sequence[Species],
+    features: Features,
+    windows: Mapping[str, Window],
+    rules: Rules,
+    overrides: Mapping[Key, Override],
+) -> list[Match]:
+    """The matches, in the order of the database. No feature is taken by two species."""
+    matches = _find_candidates(database, features, windows, rules.tolerance)
+    claims = defaultdict(list)
+    for match in matches:
+        for feature in match.candidates:
+            claims[feature].append(match)
+    chosen = _chosen_by_user(matches, features, rules.tolerance, overrides)
+    dropped = {key for key, override in overrides.items() if override.drop}
+    owners = {
+        feature: _owner(feature, rivals, features, windows, dropped) for feature, rivals in claims.items()
+    }
+    owners |= chosen
+    for match in matches:
+        own = [feature for feature in match.candidates if owners[feature] is match]
+        _resolve(match, own, [feature for feature in own if feature in chosen], features, rules)
+        if match.species.key in dropped:
+            match.dropped = match.settled = True
+            match.notes = ["dropped by the override"]
+    for match in matches:
+        _remark(match, claims, features)
+    return matches
+
+
+def _find_candidates(
+    database: Sequence[Species], features: Features, windows: Mapping[str, Window], tolerance: Tolerance
+) -> list[Match]:
+    classes = {species.lipid.lipid_class for species in database}
+    members = {name: _members(name, features, windows) for name in classes}
+    matches = []
+    for species in database:
+        rows = members[species.lipid.lipid_class]
+        errors, width = np.abs(features.mz[rows] - species.mz), tolerance.width(species.mz) + _ROUNDING
+        near = np.flatnonzero(errors <= 2 * width)
+        if len(near):
+            near = near[np.argsort(errors[near], kind="stable")]
+            matches.append(Match(species, rows[near].tolist(), int((errors[near] <= width).sum())))
+    return matches
+
+
+def _members(lipid_class: str, features: Features, windows: Mapping[str, Window]) -> np.ndarray:
+    if not features.by_time:
+        return np.flatnonzero(features.lipid_class == lipid_class)
+    low, high = windows.get(lipid_class, (np.nan, np.nan))
+    return np.flatnonzero(((features.rt_min >= low) & (features.rt_min <= high)) | (low == -np.inf))
+
+
+def _owner(
+    feature: int, rivals: list[Match], features: Features, windows: Mapping[str, Window], dropped: set[Key]
+) -> Match:
+    """Of the species that a feature may be: one within the tolerance, in the likeliest class, the closest."""
+
+    def rank(match: Match) -> tuple[bool, bool, float, float]:
+        species = match.species
+        window = windows.get(species.lipid.lipid_class)
+        off_centre = abs(features.rt_min[feature] - sum(window) / 2) if window and len(windows) > 1 else 0.0
+        is_outside = feature not in match.candidates[: match.inside]
+        return species.key in dropped, is_outside, off_centre, abs(features.mz[feature] - species.mz)
+
+    return min(rivals, key=rank)
+
+
+def _chosen_by_user(
+    matches: Sequence[Match], features: Features, tolerance: Tolerance, overrides: Mapping[Key, Override]
+) -> dict[int, Match]:
+    match_of = {match.species.key: match for match in matches}
+    chosen: dict[int, Match] = {}
+    for key, override in overrides.items():
+        if isnan(override.mz):
+            continue
+        candidates = match_of[key].candidates if key in match_of else []
+        errors = np.abs(features.mz[candidates] - override.mz)
+        if not (errors <= tolerance.width(override.mz) / 2).any():
+            offered = listed(f"{mz:.4f}" for mz in features.mz[candidates]) or "none"
+            raise LipidpropError(
+                f"{override.where}: {override.lipid.sum_name} has no feature at m/z {override.mz:.4f}. "
+                f"Its features within twice the tolerance: {offered}."
+            )
+        if not isnan(override.rt_min) and features.by_time:
+            delays = np.abs(features.rt_min[candidates] - override.rt_min)
+            errors = np.where(errors <= tolerance.width(override.mz) / 2, delays, np.inf)
+        feature = candidates[np.nanargmin(errors)]
+        if feature in chosen:
+            raise LipidpropError(
+                f"{override.where}: that feature is given to {chosen[feature].species.name} too."
+            )
+        chosen[feature] = match_of[key]
+    return chosen
+
+
+def _resolve(match: Match, own: list[int], by_user: list[int], features: Features, rules: Rules) -> None:
+    """Settle the kind of match and the features taken, given those that no other species owns."""
+    inside = [feature for feature in by_user or own if feature in match.candidates[: match.inside]]
+    is_near = not inside if own else not match.inside
+    match.kind = "near" if is_near else "ambiguous" if match.inside > 1 else "unique"
+    match.taken, match.settled = by_user or own[:1], bool(by_user)
+    if by_user:
+        match.notes.append("the override chose the feature")
+    elif not own:
+        match.notes.append("its features fit other species better")
+    elif match.kind == "near":
+        match.dropped = rules.near == DROP
+        match.notes.append(f"only within twice the tolerance{': dropped' * match.dropped}")
+    elif match.kind == "ambiguous":
+        match.dropped = rules.ambiguous == DROP
+        if rules.ambiguous == "sum":
+            match.taken = inside
+        elif rules.ambiguous == "largest":
+            match.taken = [max(inside, key=lambda feature: np.nansum(features.values[feature]))]
+        outcome = "dropped" if match.dropped else f"took the {rules.ambiguous}"
+        match.notes.append(f"{match.inside} features within the tolerance: {outcome}")
+
+
+def _remark(match: Match, claims: Mapping[int, list[Match]], features: Features) -> None:
+    rivals = (
+        other.species.name
+        for feature in match.taken
+        for other in claims[feature]
+        if other is not match and not other.settled and feature in other.candidates[: other.inside]
+    )
+    match.rivals = list(dict.fromkeys(rivals))
+    if match.rivals:
+        match.notes.append(f"the feature also fits {' and '.join(match.rivals)}")
+    if features.saturated[match.taken].any():
+        match.notes.append("the feature is marked as saturated")
