@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from lipidprop.workflows.gsl.match import match_gsl as match_gsl
     from lipidprop.workflows.library import annotate_msp as annotate_msp
     from lipidprop.workflows.library import build_library as build_library
+    from lipidprop.workflows.mrm.check import check_mrm as check_mrm
+    from lipidprop.workflows.mrm.load import mrm_load as mrm_load
+    from lipidprop.workflows.mrm.schedule import schedule_mrm as schedule_mrm
     from lipidprop.workflows.panel import enumerate_panel as enumerate_panel
     from lipidprop.workflows.figures import figures as figures
     from lipidprop.workflows.predict import predict as predict
@@ -45,6 +48,9 @@ _PUBLIC = {
     "report": "workflows.report",
     "quantify": "workflows.quantify.workflow",
     "match_gsl": "workflows.gsl.match",
+    "schedule_mrm": "workflows.mrm.schedule",
+    "mrm_load": "workflows.mrm.load",
+    "check_mrm": "workflows.mrm.check",
     "enumerate_panel": "workflows.panel",
     "export": "workflows.export",
     "export_bytes": "workflows.export",

@@ -88,7 +88,9 @@ def fragmentation(lipid: Lipid, ion: Adduct) -> Fragmentation:
 
     notes = []
     if unplaced:
-        doubt = f"the name does not say where on the head group the label {label_text(lipid.head_labels)} sits"
+        doubt = (
+            f"the name does not say where on the head group the label {label_text(lipid.head_labels)} sits"
+        )
         if not monitored:
             raise LipidpropError(f"{doubt}, so the product's mass is not known")
         notes.append(f"{doubt}, so head-group transitions are left out")

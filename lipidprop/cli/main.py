@@ -9,6 +9,7 @@ from lipidprop.cli.calibrate import calibrate, lc_methods
 from lipidprop.cli.console import reporting, use_utf8
 from lipidprop.cli.gsl import gsl
 from lipidprop.cli.library import library
+from lipidprop.cli.mrm import mrm
 from lipidprop.cli.predict import predict
 from lipidprop.cli.quantify import quantify
 from lipidprop.cli.score import score
@@ -34,6 +35,7 @@ app.command()(suggest)
 app.command()(quantify)
 app.command()(lc_methods)
 app.command()(structure)
+app.add_typer(mrm, name="mrm")
 
 
 def _show_version(wanted: bool) -> None:

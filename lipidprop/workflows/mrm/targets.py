@@ -1,0 +1,72 @@
+"""A lipid to monitor: its ion, its products and when it should elute."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lipidprop.calibration.estimate import DEFAULT_COVERAGE, half_width
+from lipidprop.chem.transitions import Fragmentation, fragmentation
+from lipidprop.errors import LipidpropError
+from lipidprop.models.model import Model
+from lipidprop.workflows.entries import Entry
+from lipidprop.workflows.estimates import estimate
+from lipidprop.workflows.fitting import Fits
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str  # as given
+    entry: Entry
+    ions: Fragmentation | None  # None if the lipid or its products are not known
+    rt_pred: float
+    rt_scale: float
+    status: str
+    note: str
+
+    def interval(self, reach: float, margin: float = 0.0) -> tuple[float, float]:
+        """The times within `reach` scales of the prediction, and `margin` minutes more to each side."""
+        half = reach * self.rt_scale + margin
+        return round(max(self.rt_pred - half, 0.0), 3), round(self.rt_pred + half, 3)
+
+    def identity(self) -> dict[str, str]:
+        lipid, ion = self.entry.lipid, self.entry.ion
+        return {
+            "name": self.name,
+            "lipid": lipid.name if lipid else "",
+            "lipid_class": lipid.lipid_class if lipid else "",
+            "formula": lipid.formula if lipid else "",
+            "ion": ion.name if ion else "",
+        }
+
+
+def window_reach(window_coverage: float) -> float:
+    if not 0 < window_coverage < 1:
+        raise LipidpropError(
+            f"window_coverage must lie between 0 and 1, as in 0.99, and not be {window_coverage:g}."
+        )
+    return half_width(window_coverage)
+
+
+def make_targets(names: Sequence[str], entries: Sequence[Entry], fits: Fits, model: Model) -> list[Target]:
+    """One target for each entry. Entries without an error must have their ion."""
+    times = estimate([Entry(entry.lipid) for entry in entries], fits, model, DEFAULT_COVERAGE)
+    columns = times[["rt_pred", "rt_scale", "rt_grounded", "status", "note"]].itertuples(index=False)
+    targets = []
+    for name, entry, (rt, scale, grounded, status, note) in zip(names, entries, columns, strict=True):
+        ions, error = None, entry.error
+        if entry.lipid and entry.ion and not error:
+            try:
+                ions = fragmentation(entry.lipid, entry.ion)
+            except LipidpropError as problem:
+                error = str(problem)
+        if error or status == "error":
+            status = "error"
+        elif grounded:
+            status = "ok"
+        # What was said of the CCS has no bearing on a triple quadrupole.
+        about_rt = "; ".join(part for part in note.split("; ") if "CCS" not in part)
+        targets.append(Target(name, entry, ions, rt, scale, status, error or join(entry.remark, about_rt)))
+    return targets
+
+
+def join(*notes: str) -> str:
+    return "; ".join(filter(None, notes))
