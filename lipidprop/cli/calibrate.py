@@ -7,6 +7,7 @@ import typer
 
 from lipidprop.cli import calibration_options as shared
 from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.cli.report_option import Report, check_report
 from lipidprop.errors import LipidpropError
 
 
@@ -21,6 +22,7 @@ def calibrate(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Save the calibration as this .json file."),
     ] = None,
+    report: Report = None,
     mode: shared.Mode = "auto",
     recipe: shared.Recipe = None,
     lc_method: shared.LcMethod = None,
@@ -32,12 +34,16 @@ def calibrate(
     from lipidprop.io.output import check_output, write_table
 
     check_output(output, [standards])
+    check_report(report, [standards])
     if output and output.suffix.lower() != ".json":
         raise LipidpropError(f"A calibration is saved as JSON: name it {output.with_suffix('.json')}.")
     table = reading.read(standards) if standards else None
     calibration = lipidprop.calibrate(table, mode=mode, recipe=recipe, lc_method=lc_method, model=model)
     if output:
         calibration.save(output)
+    if report:
+        title = f"Calibration on {table.source if table else lc_method}"
+        lipidprop.report(calibration=calibration, path=report, title=title)
     write_table(calibration.standards, None)
 
 

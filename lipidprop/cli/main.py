@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import lipidprop
+from lipidprop.cli.app import serve
 from lipidprop.cli.calibrate import calibrate, lc_methods
 from lipidprop.cli.console import reporting, use_utf8
 from lipidprop.cli.gsl import gsl
@@ -33,6 +34,7 @@ app.command()(library)
 app.command()(gsl)
 app.command()(suggest)
 app.command()(quantify)
+app.command("app")(serve)
 app.command()(lc_methods)
 app.command()(structure)
 app.add_typer(mrm, name="mrm")

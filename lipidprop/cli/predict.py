@@ -7,6 +7,7 @@ import typer
 from lipidprop.cli import calibration_options as shared
 from lipidprop.cli.console import progress_bar
 from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.cli.report_option import Report, check_report
 
 
 @with_reading_options
@@ -18,6 +19,7 @@ def predict(
     standards: shared.Standards = None,
     calibration: shared.SavedCalibration = None,
     output: Output = None,
+    report: Report = None,
     mode: shared.Mode = "auto",
     recipe: shared.Recipe = None,
     lc_method: shared.LcMethod = None,
@@ -32,10 +34,14 @@ def predict(
 
     table = reading.read(lipids)
     check_table_output(output, [table, standards, calibration])
+    check_report(report, [table, standards, calibration])
     own_standards = table if has_standards(table) and not (standards or calibration) else None
     chosen = shared.choose_calibration(
         standards or own_standards, calibration, model=model, mode=mode, recipe=recipe, lc_method=lc_method
     )
     with progress_bar("Predicting") as progress:
         result = lipidprop.predict(table, chosen, model=model, coverage=coverage, progress=progress)
+    if report:  # before the table, as a reader of standard output may hang up
+        title = f"Predictions for {table.source}, with {100 * coverage:g}% intervals"
+        lipidprop.report(result, chosen, path=report, title=title)
     write_table(result, output)

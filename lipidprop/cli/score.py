@@ -8,6 +8,7 @@ import typer
 from lipidprop.cli import calibration_options as shared
 from lipidprop.cli.console import progress_bar
 from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.cli.report_option import Report, check_report
 
 
 @with_reading_options
@@ -17,6 +18,7 @@ def score(
     standards: shared.Standards = None,
     calibration: shared.SavedCalibration = None,
     output: Output = None,
+    report: Report = None,
     tolerance: Annotated[
         str | None, typer.Option(metavar="TEXT", help='A fixed m/z window, such as "5 ppm".')
     ] = None,
@@ -47,6 +49,7 @@ def score(
     from lipidprop.io.output import check_table_output, write_table
 
     check_table_output(output, [candidates, standards, calibration])
+    check_report(report, [candidates, standards, calibration])
     table = reading.read(candidates)
     chosen = shared.choose_calibration(standards, calibration, model=model, mode=mode, lc_method=lc_method)
     with progress_bar("Scoring") as progress:
@@ -63,4 +66,7 @@ def score(
             proposals=proposals,
             progress=progress,
         )
+    if report:
+        title = f"Scores for {table.source}, with {100 * coverage:g}% intervals"
+        lipidprop.report(result, chosen, path=report, title=title)
     write_table(result, output)

@@ -1,0 +1,1 @@
+"""The web page. It calls nothing but the public API."""

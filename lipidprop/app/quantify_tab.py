@@ -1,0 +1,140 @@
+"""Quantify: intensities and internal standards in, concentrations out."""
+
+import io
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+import lipidprop
+from lipidprop.app import boxes, example, views
+from lipidprop.app.calls import default, run, say
+from lipidprop.app.method import Method
+
+_FEATURES = "m/z,sample 1,sample 2\n678.5068,512000,498000\n760.5851,2310000,1870000"
+_STANDARDS = "name,concentration\nPC 14:0/14:0,124"
+_SWITCHES = {
+    "isotope_correction": "Correct the M+2 overlap",
+    "monoisotopic_correction": "Correct for the monoisotopic fraction",
+    "drop_sparse": "Drop species missing from over 20% of the samples",
+    "fill_zeros": "Replace zeros by 80% of the species' minimum",
+}
+_LISTS = {
+    "species": ("Only these species", "PC 34:1\nPC 36:2"),
+    "extra_species": ("These species too", "PC 46:2"),
+    "overrides": ("Overrides", "name,mz,standard\nPC 34:1,760.5851,\nPC 36:2,drop,"),
+}
+_MOST_SAMPLES_SHOWN = 200
+
+
+def show(method: Method, *, is_open: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            "For HILIC or SFC. Give one table of `m/z` and samples for each class, with the class in the "
+            "file's name, or one table of the whole run with retention times."
+        )
+        st.button("Load a simulated study", on_click=example.load, args=(example.SIMULATED,))
+    given = boxes.ask("features", "intensities", _FEATURES, several=True)
+    given_standards = boxes.ask("internal", "internal standards", _STANDARDS)
+    options, lists, use_calibration = _options()
+    if not is_open:
+        return
+    if example.is_in("features"):
+        say("This study is simulated: nothing in it was measured.", "info")
+    features, standards = given.tables(), given_standards.table()
+    if not features or standards is None:
+        st.info("Give the intensities, and the internal standards with `name` and `concentration`.")
+        return
+    options |= {name: box.table() for name, box in lists.items()}
+    options |= {"model": method.model, "coverage": method.coverage}
+    if use_calibration:
+        method.require()
+        options["calibration"] = method.calibration
+    result = run("concentrations", lipidprop.quantify, features, standards, **options)
+
+    species = result.drop_duplicates("lipid")
+    counts = {f"Match: {kind}": (species["match"] == kind).sum() for kind in ("unique", "ambiguous", "near")}
+    views.metrics({"Species": len(species), "Samples": result["sample"].nunique(), **counts})
+    st.caption("Concentrations, in the same unit as those of the internal standards.")
+    if result["sample"].nunique() > _MOST_SAMPLES_SHOWN:
+        say(f"The first {_MOST_SAMPLES_SHOWN} samples are shown. The downloads hold all.")
+    views.table(run("by sample", _by_sample, result))
+    with st.container(horizontal=True):
+        views.download("Tidy CSV", "concentrations.csv", lipidprop.export_bytes, result)
+        views.download("Excel workbook", "concentrations.xlsx", _workbook, features, standards, **options)
+    if len(doubtful := species[species["match"] != "unique"]):
+        st.subheader("Matches settled by rule")
+        st.caption("To choose otherwise, change the rule or give overrides, under More options.")
+        views.table(doubtful[["lipid", "match", "ion", "mz_calc", "mz", "note"]])
+    with st.expander("One row for each lipid and sample, with notes"):
+        views.table(result)
+
+
+def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
+    quantify = lipidprop.quantify
+    tolerance, polarity, anion, repeats = st.columns(4)
+    options: dict[str, Any] = {
+        "tolerance": tolerance.text_input("m/z tolerance", default(quantify, "tolerance"), key="quantify_mz"),
+        "polarity": polarity.selectbox(
+            "Polarity",
+            ["positive", "negative"],
+            None,
+            key="quantify_polarity",
+            placeholder="As the standards",
+        ),
+        "anion": anion.selectbox("The eluent's anion", ["formate", "acetate"], key="quantify_anion"),
+        "repeats": repeats.number_input(
+            "Injections of each sample", 1, key="quantify_repeats", help="Their columns must be adjacent."
+        ),
+    }
+    for column, (option, label) in zip(st.columns(4), _SWITCHES.items(), strict=True):
+        options[option] = column.checkbox(label, default(quantify, option), key=f"quantify_{option}")
+    with st.expander("More options"):
+        first, second, third = st.columns(3)
+        texts = {
+            "lipid_class": first.text_input(
+                "Class of a single table", key="quantify_class", placeholder="PC"
+            ),
+            "adduct": second.text_input("Adduct of every class", key="quantify_adduct", placeholder="[M+H]+"),
+            "samples": third.text_input("Sample columns", key="quantify_samples", placeholder="Plasma*"),
+        }
+        options |= {option: text.strip() or None for option, text in texts.items()}
+        options["ambiguous"] = first.selectbox(
+            "Of several features in the tolerance",
+            ["closest", "largest", "sum", "drop"],
+            key="quantify_ambiguous",
+        )
+        options["near"] = second.selectbox(
+            "Of features in twice the tolerance", ["closest", "drop"], key="quantify_near"
+        )
+        options["mode"] = third.selectbox(
+            "Separation of a whole run", ["auto", "hilic", "sfc"], key="quantify_mode"
+        )
+        lists = {}
+        for column, (option, (label, sample)) in zip(st.columns(3), _LISTS.items(), strict=True):
+            text = column.text_area(label, key=f"quantify_{option}", placeholder=sample)
+            files = [boxes.File(label, text.encode(errors="replace"))] if text.strip() else []
+            lists[option] = boxes.Given(option, files, {})
+        use_calibration = st.checkbox(
+            "Find the classes' RT windows with the sidebar's standards",
+            key="quantify_calibration",
+            help="For a whole run. Otherwise the internal standards are calibrated on.",
+        )
+    return options, lists, use_calibration
+
+
+def _by_sample(result: pd.DataFrame) -> pd.DataFrame:
+    """A row for each species and a column for each of the first samples."""
+    samples = result["sample"].unique()[:_MOST_SAMPLES_SHOWN]
+    species = result.drop_duplicates("lipid").set_index("lipid")[["match", "standard"]]
+    rows = result[result["sample"].isin(samples)].drop_duplicates(["lipid", "sample"])
+    wide = rows.pivot(index="lipid", columns="sample", values="concentration")[list(samples)]
+    wide = wide.map(lambda value: float(f"{value:.4g}"))
+    wide = wide.rename(columns=lambda name: f"{name} " if name in ("lipid", "match", "standard") else name)
+    return species.join(wide).reset_index()
+
+
+def _workbook(features: list[lipidprop.Table], standards: lipidprop.Table, **options: Any) -> bytes:
+    file = io.BytesIO()
+    lipidprop.quantify(features, standards, workbook=file, **options)
+    return file.getvalue()
