@@ -25,6 +25,7 @@ LABELLED_CARBONS = range(30, 43)
 BASE_CARBONS = range(14, 23)
 BASE_KINDS = ((1, 2), (2, 2), (0, 2), (0, 3))  # double bonds and oxygens
 LONE_BASE_ION = 0.05  # of the strongest matched ion: below it, one peak alone may be noise
+USUAL_BASES = ("18:1;O2/", "20:1;O2/")  # unless it is of these, which leave noise only two places to hit
 RARER = 0.9  # what each unusual feature costs: enough to settle ties, too little to overrule fragments
 
 
@@ -53,7 +54,9 @@ class Ceramide:
 
     @cached_property
     def plausibility(self) -> float:
-        unusual = self.carbons % 2 + (self.oxygens > 2) + (self.double_bonds not in (1, 2))
+        # Two deuteriums weigh almost the same as two hydrogens, and most standards have one double bond.
+        usual_double_bonds = (1,) if self.labels else (1, 2)
+        unusual = self.carbons % 2 + (self.oxygens > 2) + (self.double_bonds not in usual_double_bonds)
         return RARER ** (unusual + (not self.common) + bool(self.labels))
 
 
@@ -93,7 +96,11 @@ def find_bases(peaks: Peaks, ceramide: Ceramide, strongest: float) -> list[Base]
         chains, labels, mz, expected = options[option]
         found = peaks.find(mz)
         seen = np.where(found >= 0, peaks.intensity[found], 0.0)
-        if np.count_nonzero(seen) > 1 or seen[0] >= LONE_BASE_ION * strongest:
+        if (
+            chains.startswith(USUAL_BASES)
+            or np.count_nonzero(seen) > 1
+            or seen[0] >= LONE_BASE_ION * strongest
+        ):
             ions = tuple(map(BaseIon, labels, mz.tolist(), expected.tolist(), found.tolist()))
             bases.append(Base(chains, ions, float(np.sqrt(seen * expected).sum() / np.sqrt(expected.sum()))))
     distinct: list[Base] = []

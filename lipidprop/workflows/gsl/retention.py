@@ -39,7 +39,8 @@ def check_retention(
         rt = rt * np.nan
     low, high = predicted["rt_low"], predicted["rt_high"]
     outside, inside = (rt < low) | (rt > high), (rt >= low) & (rt <= high)
-    extrapolated = (predicted["status"] == "extrapolated") & low.notna()
+    reasons = predicted["note"].fillna("").map(_without_ccs)
+    extrapolated = (predicted["status"] == "extrapolated") & low.notna() & (reasons != "")
 
     remark = np.select(
         [~matched | inside, outside, ~known, predicted["status"] == "error", low.isna()],
@@ -47,12 +48,12 @@ def check_retention(
             "",
             "it elutes outside the predicted interval: an in-source fragment or a wrong match?",
             "no RT is predicted for an added glycan",
-            "no RT is predicted: " + predicted["note"].fillna(""),
+            "no RT is predicted: " + reasons,
             "the calibration gives no RT for it",
         ],
         "the spectrum has no usable RT",
     )
-    caveat = ("the predicted RT is extrapolated: " + predicted["note"].fillna("")).where(extrapolated, "")
+    caveat = ("the predicted RT is extrapolated: " + reasons).where(extrapolated, "")
     result = table.assign(
         note=["; ".join(filter(None, parts)) for parts in zip(table["note"], remark, caveat, strict=True)],
         status=table["status"].mask(extrapolated, "extrapolated"),
@@ -62,3 +63,7 @@ def check_retention(
     )
     after = list(table.columns).index("rt_min") + 1
     return pd.concat([result.iloc[:, :after], added, result.iloc[:, after:]], axis=1)
+
+
+def _without_ccs(note: str) -> str:
+    return "; ".join(part for part in note.split("; ") if "CCS" not in part)

@@ -19,7 +19,9 @@ MIN_EXPLAINED = 0.1  # of the fragments' intensity: leaves room for a stronger l
 MIN_EXPLAINED_BY_MARKER = 0.5  # of the whole spectrum, when only the acid's ion speaks
 MAX_MARKER_CHANCE = 0.02  # one ion alone needs an accurate mass
 MIN_DIAGNOSTIC = 0.02  # of the strongest matched ion, for an ion to rule out an isomer
-CLEAR_LEAD = 0.9  # a rival with more than this share of the best score is not ruled out
+CLEAR_LEAD = (
+    0.85  # a rival above this share of the best score is not ruled out; one unusual feature is no lead
+)
 
 
 @dataclass(frozen=True, eq=False)
