@@ -67,9 +67,10 @@ def check_mrm(
     assays = _assays(targets, method, reaches, peak_width / 2, resolution, is_whole=method is not found)
     spoiled = _spoiled(found, method)
 
-    rows = []
+    rows, elsewhere = [], []
     for sample, by_lipid in _by_sample(found.frame, assays, resolution, peak_width / 4):
         judged = Sample(assays, by_lipid, peak_width / 2)
+        elsewhere.append(judged.share_elsewhere())
         for place, target in enumerate(targets):
             problem = spoiled.get((sample, place), spoiled.get((None, place), ""))
             if place not in assays and target.status != "error":
@@ -77,6 +78,9 @@ def check_mrm(
             finding = judged.finding(place) if place in assays and not problem else Finding("", problem)
             rows.append(_row(sample, target, assays.get(place), finding))
     frame = pd.DataFrame(rows, columns=list(COLUMNS))
+    if elsewhere and np.mean(elsewhere) > 0.5:
+        message = "Most peaks lie outside their windows. Are the standards from the same LC method?"
+        warnings.warn(message, LipidpropWarning, stacklevel=2)
     counts = Counter(frame["verdict"])
     tally = [f"{counts[verdict]} {verdict}" for verdict in VERDICTS] + [f"{counts['']} with an error"] * (
         "" in counts

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import isnan
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,10 +50,10 @@ def read_rows(table: Table) -> Rows:
         area=table.numbers(area) if area else np.nan,
         problem=table.problems,
     )
-    for row in np.flatnonzero(~(frame["product_mz"] > 0) & (frame["problem"] == "")):
+    for row in np.flatnonzero(~(frame["product_mz"] > 0) & (frame["problem"] == "")).tolist():
         cell = meaning(table.original[products][row])
         frame.loc[row, "problem"] = f"the product m/z {cell!r} is no m/z" if cell else "it has no product m/z"
-    for row in np.flatnonzero(frame["problem"] != ""):
+    for row in np.flatnonzero(frame["problem"] != "").tolist():
         frame.loc[row, "problem"] = f"{table.where(row)}: {frame['problem'][row]}"
     # Skyline gives a time even where it integrated nothing.
     frame.loc[frame["area"] <= 0, "rt_min"] = np.nan
@@ -73,14 +74,16 @@ def _product_column(table: Table) -> str:
 def _identify(frame: pd.DataFrame) -> Rows:
     """Give each row its lipid and ion, and the precursor m/z if the table has none."""
     places: dict[object, int] = {}
-    entries, names = [], []
+    entries: list[Entry] = []
+    names = []
     place, sign, precursor = (
         np.full(len(frame), -1),
         np.zeros(len(frame), int),
         frame["precursor_mz"].to_numpy(copy=True),
     )
     products = frame["product_mz"].to_numpy()
-    groups = frame.groupby(["name", "smiles", "adduct", "precursor_mz"], sort=False, dropna=False).indices
+    identity = ["name", "smiles", "adduct", "precursor_mz"]
+    groups: dict[Any, Any] = frame.groupby(identity, sort=False, dropna=False).indices
     for (name, smiles, adduct, mz), rows in sorted(groups.items(), key=lambda group: group[1][0]):
         if not name and not smiles:
             continue

@@ -153,7 +153,8 @@ def _transitions(
             rows.append({**shared, "product": "", "interferes_with": "", "separated_from": ""})
             continue
         for product in target.ions.monitored:
-            near, apart = [], []
+            near: list[str] = []
+            apart: list[str] = []
             others = (talk for talk in next(crosstalk) if talk.source != place)
             for talk in sorted(others, key=lambda talk: abs(targets[talk.source].rt_pred - target.rt_pred)):
                 source_low, source_high = windows[talk.source]

@@ -14,6 +14,7 @@ from lipidprop.workflows.mrm.targets import Target, join
 _DECISIVE = log(10)
 # An isotope peak that makes up less of an area than this is not worth a flag.
 _NEGLIGIBLE = 0.1
+_FEWEST_TO_JUDGE = 4
 
 
 class Peak(NamedTuple):
@@ -106,6 +107,11 @@ class Sample:
         return Finding(
             "confirmed", join(f"a peak in {where}, {self._offset(assay, rt)}", limit, others), best
         )
+
+    def share_elsewhere(self) -> float:
+        """Of the lipids with a peak in all transitions, the share that have none in their window."""
+        elsewhere = [not self._ranked[place] for place, groups in self._groups.items() if groups]
+        return fmean(elsewhere) if len(elsewhere) >= _FEWEST_TO_JUDGE else 0.0
 
     def _coinciding(self, channels: Sequence[Sequence[Peak]]) -> list[Group]:
         """The sets of peaks that line up in all channels. The tightest come first, and use each peak once."""
