@@ -37,7 +37,9 @@ ALTERNATIVES = [
         r" (?:and/)?or |_and_>?|>|\\(?=[A-Z]{2})|(?<=[\d)]) ?[/,] ?(?=(?!FA)[A-Z]{2}\w*[ (]+(?:[OP]-)?<N>)",
         "|",
     ),
-    Rule(r"; ?(?=(?!FA )[A-Z][\w-]+ ?\(?(?:[OP]-|[mdt])?<N>)", "|"),  # PI 34:2; PI 16:0-18:2
+    Rule(
+        r"; ?(?=(?!FA |(?:C?OOH|OH|O\d*|O?Me|Ep)[_-])[A-Z][\w-]+ ?\(?(?:[OP]-|[mdt])?<N>)", "|"
+    ),  # PI 34:2; PI 16:0-18:2
 ]
 
 # Marks that tell peaks apart. Applied to each alternative.

@@ -20,13 +20,14 @@ def build_smiles(row: LipidClass, chains: tuple[Chain, ...], head_labels: Labels
     template = row.template
     if row.has_base and row.base_carbon_1 == "hydroxyl" and 1 not in chains[0].hydroxyls:
         template = template.replace("(O)", "", 1)  # a 1-deoxy base
-    if head_labels:
-        template = labelled_template(template, row, head_labels)
     esters = {chain.host: chain_smiles(chain) for chain in chains if chain.host is not None}
     fills = [""] * len(row.links)
     for chain in chains:
         if chain.host is None:
             fills[chain.slot] = chain_smiles(chain, esters.get(chain.slot, ""))
+    if head_labels:  # an atom's hydrogens depend on whether its slot is filled
+        places = [fill and f"{{{slot}}}" for slot, fill in enumerate(fills)]
+        template = labelled_template(template.format(*places), row, head_labels)
     return template.format(*fills)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache, lru_cache
+from itertools import product
 
 from lipidprop.chem.chains import is_possible
 from lipidprop.chem.classes import LipidClass
@@ -103,13 +104,20 @@ def _cheapest(profiles: tuple[str, ...], carbons: int, double_bonds: int) -> tup
     first, rest = profiles[0], profiles[1:]
     if not rest:
         return _cost(first, carbons, double_bonds), ((carbons, double_bonds),)
-    # Besides the listed chains try near-even shares, so that whatever is possible is found.
-    share, bonds = carbons // len(profiles), double_bonds // len(profiles)
-    even = [(c, d) for c in range(share - 1, share + 4) for d in (bonds - 1, bonds, bonds + 1)]
     best: tuple[float, _Split] = (math.inf, ())
-    for c, d in [*chain_costs(first), *even]:
-        if c < carbons and 0 <= d <= double_bonds and (cost := _cost(first, c, d)) < best[0]:
-            rest_cost, others = _cheapest(rest, carbons - c, double_bonds - d)
-            if cost + rest_cost < best[0]:
-                best = (cost + rest_cost, ((c, d), *others))
+
+    def consider(cost: float, c: int, d: int) -> None:
+        nonlocal best
+        rest_cost, others = _cheapest(rest, carbons - c, double_bonds - d)
+        if cost + rest_cost < best[0]:
+            best = (cost + rest_cost, ((c, d), *others))
+
+    for (c, d), cost in chain_costs(first).items():
+        if cost < best[0] and c < carbons and d <= double_bonds:
+            consider(cost, c, d)
+    if best[0] > _UNLISTED_COST:  # near-even shares find whatever is chemically possible
+        share, bonds = carbons // len(profiles), double_bonds // len(profiles)
+        for c, d in product(range(share - 1, share + 4), (bonds - 1, bonds, bonds + 1)):
+            if c < carbons and 0 <= d <= double_bonds:
+                consider(_cost(first, c, d), c, d)
     return best

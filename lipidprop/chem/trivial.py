@@ -28,9 +28,10 @@ def compounds() -> dict[str, dict[str, str]]:
 
 def read_trivial(text: str) -> tuple[Lipid, str] | None:
     """The lipid for a trivial name, and a note; None if the name is not known."""
-    label = _LABEL.search(text)
+    # The D2 of prostaglandin D2 is no label.
+    label = None if _key(text) in _compound_keys() or _key(text) in _name_keys() else _LABEL.search(text)
     label_found = (label[1] or label[2]).upper() if label else ""
-    text = _LABEL.sub("", text, count=1)
+    text = text.replace(label[0], "", 1) if label else text
     notes: list[str] = []
     key = _key(rewrite(text, STEROL_SUMS, notes))
     if key in _compound_keys():
