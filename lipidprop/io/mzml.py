@@ -42,7 +42,11 @@ def read_mzml(stream: IO[bytes], file: str) -> Iterator[Spectrum]:
             raise LipidpropError(
                 f"{file} is cut off or damaged before its first spectrum ({error})."
             ) from None
-        yield make_spectrum(file, f"after spectrum {count}", problem="the file is cut off or damaged here")
+        yield make_spectrum(
+            file,
+            f"after spectrum {count}",
+            problem="the file is cut off or damaged here, and was read no further",
+        )
 
 
 def _spectrum(record: dict[str, Any], file: str, place: str) -> Spectrum:

@@ -62,7 +62,7 @@ def _read_file(file: SpectrumFile, name: str, encoding: str | None) -> Iterator[
         if _peek(stream, 2) == b"\x1f\x8b":
             stream = stack.enter_context(gzip.open(stream))
         head = _peek(stream, _HEAD_BYTES)
-        if re.search(rb"<(?:indexed)?mzML\b", head):
+        if re.search(rb"<(?:indexed)?mzML\b", head.replace(b"\0", b"")):
             from lipidprop.io.mzml import read_mzml
 
             yield from read_mzml(stream, name)

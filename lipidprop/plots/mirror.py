@@ -68,6 +68,7 @@ def _draw(axes: Axes, sticks: Sequence[Stick], sign: int, gap: float) -> None:
     if not sticks:
         return
     scale = sign * 100 / max(stick.intensity for stick in sticks)
+    sticks = sorted(sticks, key=lambda stick: bool(stick.kind))  # so that grey never hides a colour
     axes.vlines(
         [stick.mz for stick in sticks],
         0,

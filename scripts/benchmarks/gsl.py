@@ -95,7 +95,7 @@ def measure(data: Path) -> dict[str, str]:
             figures[f"{label}: Hex2Cer and Hex3Cer right"] = share(neutral["lipid"] == neutral["truth"])
             figures |= tissue_figures(table, label)
         figures |= tissue_figures(brain, "brain, no references")
-        figures["brain_141"] = " ".join(brain.loc["brain_141", ["lipid", "ion"]])
+        figures["brain_141"] = (brain["lipid"] + " " + brain["ion"])["brain_141"]
         both = pd.concat([kidney, brain]).query("chains != '' and truth != ''")
         stated = both["name"].map(lambda name: parse(name).chains[0].text)
         figures["both tissues: base as annotated"] = share(both["chains"].str.split("/").str[0] == stated)

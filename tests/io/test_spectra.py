@@ -169,6 +169,10 @@ def test_gzipped_mzml():
     assert_is_the_example(*read(gzip.compress(mzml(scan()).encode())))
 
 
+def test_mzml_in_utf16():
+    assert_is_the_example(*read(mzml(scan()).replace("utf-8", "utf-16").encode("utf-16")))
+
+
 def test_numpress_is_refused_not_misread():
     packed = scan().replace("zlib compression", "MS-Numpress linear prediction compression")
     assert read(mzml(packed))[0].problem
