@@ -63,6 +63,10 @@ def check_mrm(
         raise LipidpropError("Checking peaks needs retention times: give standards or a calibration.")
     found = _read_peaks(read_table(peaks), needs_names=transitions is None)
     method = found if transitions is None else _read_method(read_table(transitions))
+    if not method.entries:
+        raise LipidpropError(
+            "No row names a lipid. Add the names, or give the method's list as --transitions."
+        )
     targets = make_targets(method.names, method.entries, fits, loaded)
     assays = _assays(targets, method, reaches, peak_width / 2, resolution, is_whole=method is not found)
     spoiled = _spoiled(found, method)

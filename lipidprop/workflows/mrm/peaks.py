@@ -15,12 +15,14 @@ from lipidprop.chem.transitions import fragmentation, mrm_ion
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import map_text, meaning, tidy
 from lipidprop.io.columns import listing
+from lipidprop.io.numbers import to_numbers
 from lipidprop.io.tables import Table
 from lipidprop.workflows.entries import Entry, read_entry
 
 _PRODUCT = ("product_mz", "product ion m/z", "fragment m/z", "fragment mass", "product mass", "daughter m/z")
 _PRODUCT_IF_NUMBERS = ("Q3", "Q3 m/z", "Q3 mass", "product ion", "product", "fragment")
 _PRECURSOR = ("precursor_mz", "Q1", "Q1 m/z", "Q1 mass", "precursor ion", "precursor mass", "precursor")
+_LARGEST_MZ = 20_000
 _AREA = ("area", "peak area", "height", "intensity")
 _SAMPLE = ("sample", "sample name", "replicate name", "replicate", "sample id", "file name", "file")
 
@@ -39,14 +41,12 @@ class Rows:
 
 def read_rows(table: Table) -> Rows:
     products = _product_column(table)
-    precursors = table.find(*_PRECURSOR)
+    precursors = None if "mz" in table.columns else table.find(*_PRECURSOR)
     sample, area = table.find(*_SAMPLE), table.find(*_AREA)
     frame = table.fields[["name", "smiles", "adduct", "rt_min"]].assign(
         sample=map_text(table.original[sample], tidy) if sample else "",
-        precursor_mz=table.numbers(precursors)
-        if precursors and "mz" not in table.columns
-        else table.fields["mz"],
-        product_mz=table.numbers(products),
+        precursor_mz=_masses(table, precursors) if precursors else table.fields["mz"],
+        product_mz=_masses(table, products),
         area=table.numbers(area) if area else np.nan,
         problem=table.problems,
     )
@@ -58,6 +58,14 @@ def read_rows(table: Table) -> Rows:
     # Skyline gives a time even where it integrated nothing.
     frame.loc[frame["area"] <= 0, "rt_min"] = np.nan
     return _identify(frame)
+
+
+def _masses(table: Table, column: str) -> np.ndarray:
+    values = table.numbers(column).to_numpy()
+    if (values > _LARGEST_MZ).any():
+        # As an m/z, 184,073 has a decimal comma, whatever the other columns have.
+        values = to_numbers(table.original[column], table.source, None, limit=_LARGEST_MZ)[0]
+    return np.where(values <= _LARGEST_MZ, values, np.nan)
 
 
 def _product_column(table: Table) -> str:

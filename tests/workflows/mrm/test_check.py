@@ -128,6 +128,12 @@ def test_a_skyline_report_by_replicate(calibration, at, tmp_path):
     assert "999.9 fits no usual ion" in result["note"][1]
 
 
+def test_a_decimal_comma_in_the_masses_alone(calibration, at, tmp_path):
+    path = tmp_path / "peaks.csv"
+    path.write_text(f"name;Q1;Q3;rt_min\n{CER};622,613;264,269;{at(CER):.2f}\n", encoding="utf-8")
+    assert list(check_mrm(path, calibration)["verdict"]) == ["confirmed"]
+
+
 def test_the_method_names_the_peaks(calibration, at):
     method = lipidprop.schedule_mrm([CER, PE, "nonsense"], calibration)
     peaks = pd.DataFrame({"Q1": [622.6, 716.5], "Q3": [264.3, 255.2], "RT": [at(CER), at(PE)]})
@@ -144,6 +150,8 @@ def test_refusals(calibration):
     peaks = pd.DataFrame({"name": [CER], "product_mz": [264.3], "rt_min": [17.0]})
     with pytest.raises(LipidpropError, match="give standards"):
         check_mrm(peaks)
+    with pytest.raises(LipidpropError, match="No row names a lipid"):
+        check_mrm(peaks.assign(name="", precursor_mz=622.6), calibration)
     with pytest.raises(LipidpropError, match="no product m/z column"):
         check_mrm(peaks.drop(columns="product_mz"), calibration)
     with pytest.raises(LipidpropError, match="setting of the method"):
