@@ -68,6 +68,9 @@ def quantify(
     isotope_correction: Annotated[
         bool, typer.Option(help="Subtract the M+2 of the species with one more double bond.")
     ] = True,
+    m4_correction: Annotated[
+        bool, _option("--m4-correction", None, "Subtract also the M+4 of the species with two more.")
+    ] = False,
     monoisotopic_correction: Annotated[
         bool, _option("--monoisotopic-correction", None, "Allow for each ion's monoisotopic share.")
     ] = False,
@@ -136,6 +139,7 @@ def quantify(
         near=near,
         overrides=overrides,
         isotope_correction=isotope_correction,
+        m4_correction=m4_correction,
         monoisotopic_correction=monoisotopic_correction,
         samples=samples,
         repeats=int(repeats) if re.fullmatch(r"-?[0-9]+", repeats) else Path(repeats),
@@ -158,14 +162,18 @@ def _class_and_file(text: str) -> tuple[str, str]:
 
 
 def _features(named: list[tuple[str, str]], reading: Reading) -> Any:
+    def table(file: str) -> Any:
+        # A file that needs no option is left to the workflow, which has a quicker reader for wide tables.
+        return Path(file) if reading == Reading() and file != "-" else reading.read(file)
+
     names = [name for name, _ in named if name]
     if not names:
-        return [reading.read(file) for _, file in named]
+        return [table(file) for _, file in named]
     if len(set(names)) < len(named):
         raise LipidpropError(
             "Give each table a class of its own, as in PC=pc.txt SM=sm.txt, or give none one."
         )
-    return {name: reading.read(file) for name, file in named}
+    return {name: table(file) for name, file in named}
 
 
 def _adducts(texts: list[str]) -> str | dict[str, str] | None:

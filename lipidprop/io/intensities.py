@@ -15,6 +15,7 @@ from lipidprop.io.cells import NUMBER, meaning, sample, share, tidy
 from lipidprop.io.columns import listing
 from lipidprop.io.formats import FORMATS, header_key, words
 from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.io.wide import read_wide
 
 # Headers that mark a sample's own column, best first. Group 1 is the sample.
 _SAMPLE_HEADERS = [
@@ -63,7 +64,9 @@ class Intensities:
 
 def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None = None) -> Intensities:
     """Read features by samples. `samples` are headers, or patterns such as "QC*", and override detection."""
-    table = read_table(source)
+    table = source if isinstance(source, Table) else read_wide(source)
+    if table is None:
+        table = read_table(source, columns={"name": None})  # the search for names would visit every column
     table.require("mz")
     columns = _chosen_samples(table, samples) if samples else _detected_samples(table)
     if not columns:
@@ -74,14 +77,14 @@ def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None
     logging.getLogger("lipidprop").info(
         "%s: %d sample columns: %s", table.source, len(columns), listing(list(columns.values()), 6)
     )
-    values = np.column_stack([table.numbers(column).to_numpy() for column in columns])
+    values, unreadable = _numbers(table, list(columns))
     mz = table.fields["mz"].to_numpy()
     lost = np.isnan(mz) & ~np.isnan(values).all(axis=1)
     _warn(
         "Rows without a usable m/z were left out",
         [f"{table.where(row)}: {table.problems[row] or 'it is empty'}" for row in np.flatnonzero(lost)],
     )
-    _warn("Intensities that are no numbers count as empty", _unreadable(table, list(columns), values))
+    _warn("Intensities that are no numbers count as empty", unreadable)
     excluded = _says(table, "Included", "no")
     if excluded.any():
         logging.getLogger("lipidprop").info(
@@ -127,10 +130,12 @@ def _detected_samples(table: Table) -> dict[str, str]:
     if table.format == "msdial-alignment":
         headers = _without_summaries(headers)
     headers = [header for header in headers if header not in table.columns.values()]
+    filled = set(table.original.select_dtypes("number").dropna(axis=1, how="all").columns)
     taken = {
         header: header
         for header in headers
-        if not _NOT_A_SAMPLE.fullmatch(header_key(header)) and _holds_numbers(table.original[header], header)
+        if not _NOT_A_SAMPLE.fullmatch(header_key(header))
+        and (header in filled or _may_be_sample(table.original[header], header))
     }
     if others := [header for header in headers if header not in taken]:
         logging.getLogger("lipidprop").info("%s: not taken as samples: %s", table.source, listing(others))
@@ -146,22 +151,33 @@ def _without_summaries(headers: list[str]) -> list[str]:
     return first[:-groups] if has_means else first
 
 
-def _holds_numbers(column: pd.Series, header: str) -> bool:
-    if column.dtype.kind in "iuf":
-        # An empty column is a failed injection, unless its header says that it is for remarks.
-        return column.notna().any() or not re.search(r"\b(?:comment|note|remark)s?\b", words(header))
+def _may_be_sample(column: pd.Series, header: str) -> bool:
     cells = [re.sub(r"[ ,.'’](?=\d{3})", "", cell) for cell in sample(column)]
-    return column.dtype.kind != "b" and (not cells or share(cells, NUMBER.fullmatch) >= 0.3)
+    if not cells:  # a failed injection, unless it is meant for words
+        return not re.search(r"\b(?:name|lipid|annotation|comment|note|remark)s?\b", words(header))
+    return share(cells, NUMBER.fullmatch) >= 0.3
 
 
-def _unreadable(table: Table, columns: list[str], values: np.ndarray) -> list[str]:
-    return [
-        f"{table.where(row)}, column {column!r}: {text[:40]!r}"
-        for column, numbers in zip(columns, values.T, strict=True)
-        if (cells := table.original[column]).dtype.kind not in "iuf"
-        for row in np.flatnonzero(np.isnan(numbers))
-        if (text := meaning(cells.iloc[row]))
+def _numbers(table: Table, columns: list[str]) -> tuple[np.ndarray, list[str]]:
+    """The columns as floats, and the cells that are filled but hold no number."""
+    cells = table.original[columns]
+    is_numeric = np.array([dtype.kind in "iuf" for dtype in cells.dtypes])
+    values = np.empty(cells.shape)
+    values[:, is_numeric] = cells.loc[:, is_numeric].to_numpy(dtype=float, na_value=np.nan)
+    unreadable = [
+        f"{table.where(row)}, column {columns[c]!r}: inf"
+        for row, c in np.argwhere(np.isinf(values) & is_numeric)
     ]
+    for place in np.flatnonzero(~is_numeric).tolist():
+        column = columns[place]
+        values[:, place] = table.numbers(column)
+        gaps = cells[column][np.isnan(values[:, place])].map(meaning)
+        unreadable += [
+            f"{table.where(row)}, column {column!r}: {text[:40]!r}"
+            for row, text in zip(gaps.index, gaps, strict=True)
+            if text
+        ]
+    return np.where(np.isinf(values), np.nan, values), unreadable
 
 
 def _says(table: Table, header: str, word: str) -> np.ndarray:

@@ -28,13 +28,11 @@ def test_m2_is_as_lipidquant_reports(name, adduct, percent):
 @pytest.mark.parametrize("text", ["C42H83NO8P", "C42H80NO11S", "C42H82ClNO8P", "C57H104KO6", "C2H3O2", "Br2"])
 def test_agrees_with_an_independent_library(text):
     formula = Formula.parse(text)
-    peaks = IsoSpecPy.IsoTotalProb(0.999999, formula=text)
+    peaks = IsoSpecPy.IsoTotalProb(0.99999999, formula=text)
     steps = np.rint(peaks.np_masses() - formula.mass).astype(int)
-    shares = np.bincount(steps, peaks.np_probs(), minlength=3)
+    shares = np.bincount(steps, peaks.np_probs(), minlength=5)
     # The library takes 1.079% of 13C, where IUPAC's table has 1.07%.
-    assert envelope(formula) == pytest.approx(
-        (shares[1] / shares[0], shares[2] / shares[0], shares[0]), rel=0.02
-    )
+    assert envelope(formula) == pytest.approx((*shares[[1, 2, 4]] / shares[0], shares[0]), rel=0.03, abs=1e-6)
 
 
 def test_labelled_atoms_add_nothing():

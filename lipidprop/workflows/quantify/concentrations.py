@@ -49,12 +49,14 @@ def find_concentrations(
     overrides: Mapping[Key, Override],
     *,
     isotope_correction: bool,
+    m4_correction: bool,
     monoisotopic_correction: bool,
 ) -> Concentrations:
     matches = [match for match in matches if match.taken]
     row_of = {match.species.key: row for row, match in enumerate(matches)}
     measured = np.array([_summed(features.values[match.taken]) for match in matches])
-    corrected, negative = _without_overlap(matches, measured, row_of if isotope_correction else {})
+    reach = 2 if m4_correction else int(isotope_correction)
+    corrected, negative = _without_overlap(matches, measured, row_of, reach)
     if isotope_correction:
         _warn_if_resolved(matches, features, row_of)
     is_present = corrected > _LEAST_OF_STANDARD * np.abs(measured)
@@ -91,14 +93,19 @@ def _summed(values: np.ndarray) -> np.ndarray:
 
 
 def _without_overlap(
-    matches: Sequence[Match], measured: np.ndarray, row_of: Mapping[Key, int]
+    matches: Sequence[Match], measured: np.ndarray, row_of: Mapping[Key, int], reach: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The corrected intensities, and which of them fell below zero. `matches` rise in m/z within a class."""
+    """The corrected intensities, and which of them fell below zero.
+
+    `matches` rise in m/z within a class. Species with up to `reach` more double bonds are subtracted.
+    """
     corrected, negative = measured.copy(), np.zeros(measured.shape, bool)
     for row, match in enumerate(matches):
-        lighter = row_of.get(match.species.overlapping_key)
-        if lighter is not None:
-            corrected[row] -= np.nan_to_num(corrected[lighter]) * matches[lighter].species.envelope.m2
+        for double_bonds in range(1, reach + 1):
+            if (lighter := row_of.get(match.species.less_saturated(double_bonds))) is not None:
+                envelope = matches[lighter].species.envelope
+                abundance = envelope.m2 if double_bonds == 1 else envelope.m4
+                corrected[row] -= np.nan_to_num(corrected[lighter]) * abundance
         negative[row] = corrected[row] < 0
         corrected[row, negative[row]] = 0
     return corrected, negative
@@ -124,7 +131,7 @@ def _warn_if_resolved(matches: Sequence[Match], features: Features, row_of: Mapp
     """Where the M+2 peak is a feature of its own, to subtract it from the species counts it twice."""
     resolved = []
     for match in matches:
-        species, lighter = match.species, row_of.get(match.species.overlapping_key)
+        species, lighter = match.species, row_of.get(match.species.less_saturated())
         if lighter is None or not match.is_reported:
             continue
         peak = matches[lighter].species.mz + 2 * ISOTOPE_STEP / abs(species.ion.charge)
@@ -142,13 +149,13 @@ def _warn_of_gaps(
     result: Concentrations, responses: Mapping[InternalStandard, np.ndarray], injections: Sequence[str]
 ) -> None:
     for standard, response in responses.items():
-        name, missing = standard.lipid.name, np.flatnonzero(np.isnan(response))
+        name, missing = standard.lipid.name, np.flatnonzero(np.isnan(response)).tolist()
         if len(missing) == len(injections):
             warn(
                 f"The standard {name} is missing from every sample, so its species have no concentration. "
                 "Check the adduct and the tolerance, or take it off the list."
             )
-        elif len(missing):
+        elif missing:
             samples = listed(injections[column] for column in missing)
             warn(
                 f"The standard {name} is missing from {samples}, so its species have no concentration there."

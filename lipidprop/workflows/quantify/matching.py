@@ -7,6 +7,7 @@ from math import isnan
 
 import numpy as np
 
+from lipidprop.chem.isotopes import ISOTOPE_STEP
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.workflows.quantify.features import Features
@@ -18,6 +19,9 @@ from lipidprop.workflows.quantify.windows import Window
 _RULES = {"ambiguous": ("closest", "largest", "sum", DROP), "near": ("closest", DROP)}
 # So that a feature that lies just on the limit is inside it, however the subtraction rounds.
 _ROUNDING = 1e-9
+_SAME_PEAK_MIN = 0.1
+# The M+2 of a species' own neighbour pulls its feature up to 0.009 Da down, and is no reason to drop it.
+_BEYOND_OWN_OVERLAP_DA = 0.012
 
 
 @dataclass(frozen=True)
@@ -102,7 +106,7 @@ def _find_candidates(
 def _members(lipid_class: str, features: Features, windows: Mapping[str, Window]) -> np.ndarray:
     if not features.by_time:
         return np.flatnonzero(features.lipid_class == lipid_class)
-    low, high = windows.get(lipid_class, (np.nan, np.nan))
+    low, high, _ = windows.get(lipid_class, (np.nan,) * 3)
     return np.flatnonzero(((features.rt_min >= low) & (features.rt_min <= high)) | (low == -np.inf))
 
 
@@ -114,7 +118,7 @@ def _owner(
     def rank(match: Match) -> tuple[bool, bool, float, float]:
         species = match.species
         window = windows.get(species.lipid.lipid_class)
-        off_centre = abs(features.rt_min[feature] - sum(window) / 2) if window and len(windows) > 1 else 0.0
+        off_centre = abs(features.rt_min[feature] - window.centre) if window and len(windows) > 1 else 0.0
         is_outside = feature not in match.candidates[: match.inside]
         return species.key in dropped, is_outside, off_centre, abs(features.mz[feature] - species.mz)
 
@@ -159,6 +163,9 @@ def _resolve(match: Match, own: list[int], by_user: list[int], features: Feature
         match.notes.append("the override chose the feature")
     elif not own:
         match.notes.append("its features fit other species better")
+    elif match.kind == "near" and (parent := _isotope_parent(own[0], match.species, features)):
+        match.dropped = True
+        match.notes.append(f"dropped: the feature looks like the M+1 peak of m/z {parent:.4f}")
     elif match.kind == "near":
         match.dropped = rules.near == DROP
         match.notes.append(f"only within twice the tolerance{': dropped' * match.dropped}")
@@ -170,6 +177,23 @@ def _resolve(match: Match, own: list[int], by_user: list[int], features: Feature
             match.taken = [max(inside, key=lambda feature: np.nansum(features.values[feature]))]
         outcome = "dropped" if match.dropped else f"took the {rules.ambiguous}"
         match.notes.append(f"{match.inside} features within the tolerance: {outcome}")
+
+
+def _isotope_parent(feature: int, species: Species, features: Features) -> float | None:
+    """The m/z of a feature whose M+1 peak this one is, by its place, time and height.
+
+    Where the windows of SM and PC overlap, the M+1 of each SM lies 0.02 Da from an ether PC.
+    """
+    mz, step = features.mz[feature], ISOTOPE_STEP / abs(species.ion.charge)
+    if abs(mz - species.mz) < _BEYOND_OWN_OVERLAP_DA:
+        return None
+    in_place = np.abs(features.mz + step - mz) < abs(mz - species.mz) / 3
+    in_time = np.abs(features.rt_min - features.rt_min[feature]) <= _SAME_PEAK_MIN
+    for parent in np.flatnonzero(in_place & in_time & features.by_time):
+        expected = np.nansum(features.values[parent]) * species.envelope.m1
+        if abs(np.nansum(features.values[feature]) - expected) < expected / 3:
+            return features.mz[parent]
+    return None
 
 
 def _remark(match: Match, claims: Mapping[int, list[Match]], features: Features) -> None:

@@ -44,7 +44,7 @@ def tidy_table(
     }
     if len(groups) < len(features.injections):
         columns |= {"deviation": averages.deviation.ravel(), "injections": averages.injections.ravel()}
-    columns |= {name: column.array.take(of_species) for name, column in about.items()}
+    columns |= {name: about[name].array.take(of_species) for name in about.columns}
     columns["status"] = spread(["ok", "error"], np.isnan(concentration).astype(np.intp))
     notes = [
         "; ".join([*_own_notes(match, standard), *_flag_notes(flags, len(groups) < len(features.injections))])
@@ -92,7 +92,9 @@ def announce(matches: Sequence[Match], result: Concentrations) -> None:
     advice = (
         "See the note column or the Matches sheet; --ambiguous, --near and --overrides change the choice."
     )
-    doubtful = (f"{match.species.name} ({match.kind})" for match in by_rule if match.kind != "unique")
+    doubtful = (
+        f"{m.species.name} ({m.kind}{', dropped' * m.dropped})" for m in by_rule if m.kind != "unique"
+    )
     warn_of(doubtful, "Some matches were settled by rule", advice)
     shared = (f"{match.species.name} (or {' or '.join(match.rivals)})" for match in by_rule if match.rivals)
     warn_of(

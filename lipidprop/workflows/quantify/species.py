@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.resources import files
+from typing import Any
 
 import pandas as pd
 
@@ -45,15 +46,14 @@ class Species:
     def key(self) -> Key:
         return key_of(self.lipid)
 
-    @property
-    def overlapping_key(self) -> Key:
-        """The species with one more double bond, whose M+2 peak falls on this one."""
-        return self.lipid.lipid_class, str(Formula.parse(self.lipid.formula) - _H2)
+    def less_saturated(self, double_bonds: int = 1) -> Key:
+        """The species with one more double bond puts its M+2 peak on this one; with two more, its M+4."""
+        return self.lipid.lipid_class, str(Formula.parse(self.lipid.formula) - _H2 * double_bonds)
 
 
 @cache
 def built_in(lipid_class: str) -> tuple[Lipid, ...]:
-    forms = [{}, *_SUBCLASSES.get(lipid_class, [])]
+    forms: list[dict[str, Any]] = [{}, *_SUBCLASSES.get(lipid_class, [])]
     return tuple(parse(name) for form in forms for name in enumerate_lipids(lipid_class, **form))
 
 
@@ -88,7 +88,7 @@ def _overlapping(database: Mapping[Key, Species], known: Iterable[Lipid]) -> Ite
     """A species that is left off the user's list is still in the sample, and so is its M+2 peak."""
     others = {key_of(lipid): lipid for lipid in known if key_of(lipid) not in database}
     for species in database.values():
-        while lipid := others.pop(species.overlapping_key, None):
+        while lipid := others.pop(species.less_saturated(), None):
             species = Species(_species_name(lipid), lipid, species.ion, wanted=False)
             yield species
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lipidprop.calibration.priors import CLASS_SEPARATIONS
 from lipidprop.chem.classes import find_class
+from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.models.checkpoint import ModelSource, load_model
@@ -18,14 +19,17 @@ from lipidprop.workflows.predict import predict
 from lipidprop.workflows.quantify.features import Features
 from lipidprop.workflows.quantify.lists import InternalStandard
 from lipidprop.workflows.quantify.messages import log, warn, warn_of
-from lipidprop.workflows.quantify.species import Species, key_of
+from lipidprop.workflows.quantify.species import Species, built_in, key_of
 
+# The core of a class: these quantiles of its species' predicted times.
+_CORE = (0.1, 0.9)
 _ADVICE = "Give the standards an rt_min column, a calibration, or windows such as --rt-window PC=5.1-5.6."
 
 
 class Window(NamedTuple):
     low: float
     high: float
+    centre: float
 
 
 @dataclass(frozen=True)
@@ -50,18 +54,24 @@ def find_windows(
     classes = list(dict.fromkeys(species.lipid.lipid_class for species in database))
     given = {find_class(name).name: _checked(name, times) for name, times in timing.rt_windows.items()}
     windows = {name: given[name] for name in classes if name in given}
-    if rest := [species for species in database if species.lipid.lipid_class not in windows]:
+    if len(windows) < len(classes):
         calibration = timing.calibration or _calibrate(
             _timed(standards, database, features, tolerance), timing
         )
         if calibration:
-            windows |= _calibrated_windows(rest, calibration, timing)
+            # The classes that are not asked for still bound those that are.
+            others = {standard.lipid.lipid_class for standard in standards} - set(classes)
+            lipids = [species.lipid for species in database] + [
+                x for name in sorted(others) for x in built_in(name)
+            ]
+            calibrated = _calibrated_windows(lipids, calibration, timing)
+            windows = {name: calibrated[name] for name in classes if name in calibrated} | windows
     if not windows and len(classes) == 1:
         warn(
             f"All features, from {np.nanmin(features.rt_min):g} to {np.nanmax(features.rt_min):g} min, are "
             f"taken to be {classes[0]}. Does the table hold other classes too? {_ADVICE}"
         )
-        return {classes[0]: Window(-np.inf, np.inf)}
+        return {classes[0]: Window(-np.inf, np.inf, 0.0)}
     if not windows:
         raise LipidpropError(f"Cannot tell when the classes elute in {features.tables[0].source}. {_ADVICE}")
     unplaced = [name for name in classes if name not in windows]
@@ -75,14 +85,14 @@ def find_windows(
 
 def _checked(name: str, times: tuple[float, float]) -> Window:
     try:
-        window = Window(*map(float, times))
+        low, high = map(float, times)
     except (TypeError, ValueError):
-        window = None
-    if window is None or not 0 <= window.low < window.high:
+        low = high = np.nan
+    if not 0 <= low < high < np.inf:
         raise LipidpropError(
             f"The RT window of {name} must be a start and a later end in minutes, not {times!r}."
         )
-    return window
+    return Window(low, high, (low + high) / 2)
 
 
 def _timed(
@@ -111,9 +121,12 @@ def _calibrate(timed: pd.DataFrame, timing: Timing) -> CalibrationSource:
 
 
 def _calibrated_windows(
-    database: Sequence[Species], calibration: CalibrationSource, timing: Timing
+    lipids: Sequence[Lipid], calibration: CalibrationSource, timing: Timing
 ) -> dict[str, Window]:
-    """From the earliest to the latest time at which any species of the class is expected."""
+    """From the earliest to the latest time at which any species of the class is expected.
+
+    A window stops short of the core of any class that elutes clearly before or after its own.
+    """
     model = load_model(timing.model)
     retention = fits_of(calibration, model).rt
     if retention is None:
@@ -123,11 +136,17 @@ def _calibrated_windows(
             f"The retention times were calibrated as a {retention.mode} method, but quantitation needs a "
             "separation by class. If it is one, calibrate with --mode hilic or --mode sfc."
         )
-    names = [species.lipid.name for species in database if not retention.gap(species.lipid)]
+    names = [lipid.name for lipid in lipids if not retention.gap(lipid)]
     if not names:
         return {}
     times = predict(names, calibration, model=model, coverage=timing.coverage).dropna(subset="rt_pred")
+    classes = times.groupby("lipid_class")
+    starts, ends = (classes["rt_pred"].quantile(share) for share in _CORE)
     return {
-        str(name): Window(group["rt_low"].min(), group["rt_high"].max())
-        for name, group in times.groupby("lipid_class")
+        str(name): Window(
+            max([group["rt_low"].min(), *ends[ends < starts[name]]]),
+            min([group["rt_high"].max(), *starts[starts > ends[name]]]),
+            group["rt_pred"].median(),
+        )
+        for name, group in classes
     }

@@ -44,6 +44,7 @@ def quantify(
     near: str = "closest",
     overrides: TableSource | None = None,
     isotope_correction: bool = True,
+    m4_correction: bool = False,
     monoisotopic_correction: bool = False,
     samples: str | Sequence[str] | None = None,
     repeats: summary.Repeats = 1,
@@ -76,6 +77,7 @@ def quantify(
         near: If the features are only within twice the tolerance, take the "closest" or "drop" the species.
         overrides: A table with `name`, and `mz` (the feature to take, or "drop") and/or `standard`.
         isotope_correction: Subtract the M+2 peak of the species with one more double bond.
+        m4_correction: Subtract also the M+4 peak of the species with two more, which LipidQuant does not.
         monoisotopic_correction: Allow for the share of each ion that is in its monoisotopic peak.
         samples: The sample columns, by header or by a pattern such as "Plasma*". By default all of them.
         repeats: How many adjacent columns are injections of one sample; or each injection's sample, as a
@@ -90,6 +92,8 @@ def quantify(
         workbook: Also write the xlsx workbook, to a path or to an open binary file such as `io.BytesIO()`.
     """
     rules = Rules(Tolerance.parse(tolerance), ambiguous, near)
+    if m4_correction and not isotope_correction:
+        raise LipidpropError("The M+4 correction builds on the isotope correction, which is switched off.")
     standards_table = read_table(standards)
     lists = [None if source is None else read_table(source) for source in (species, extra_species, overrides)]
     only, extra = (None if table is None else read_species(table) for table in lists[:2])
@@ -124,6 +128,7 @@ def quantify(
         internal,
         by_hand,
         isotope_correction=isotope_correction,
+        m4_correction=m4_correction,
         monoisotopic_correction=monoisotopic_correction,
     )
     if drop_sparse:
@@ -137,12 +142,13 @@ def quantify(
             "features": ", ".join(table.source for table in found.tables),
             "ions": _describe(ions),
             **{"tolerance": str(rules.tolerance), "ambiguous": ambiguous, "near": near},
-            **{"isotope_correction": isotope_correction, "monoisotopic_correction": monoisotopic_correction},
+            **{"isotope_correction": isotope_correction, "m4_correction": m4_correction},
+            "monoisotopic_correction": monoisotopic_correction,
             **{"drop_sparse": drop_sparse, "fill_zeros": fill_zeros},
             **{f"standard {standard.lipid.name}": standard.concentration for standard in internal},
             **{
-                f"RT window of {name}": f"{low:.2f} to {high:.2f} min"
-                for name, (low, high) in windows.items()
+                f"RT window of {name}": f"{window.low:.2f} to {window.high:.2f} min"
+                for name, window in windows.items()
             },
         }
         report.save_workbook(workbook, result, averages, groups, matches, found, settings)

@@ -1,0 +1,116 @@
+"""Known concentrations through isotope envelopes from an independent library. Run with -s for the figures."""
+
+import pandas as pd
+import pytest
+
+from lipidprop import LipidpropError, LipidpropWarning, calibrate, quantify
+
+pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
+
+
+def by_class(features):
+    return {name: table.drop(columns=["class", "rt_min"]) for name, table in features.groupby("class")}
+
+
+def errors(result, truth):
+    found = result.set_index(["lipid", "sample"])["concentration"].reindex(truth.index)
+    return (100 * (found / truth - 1)).abs().fillna(float("inf"))
+
+
+@pytest.fixture(scope="module")
+def study(simulate):
+    features, standards, truth = simulate(last_peak=3)
+    return features.drop(columns="class"), standards, truth
+
+
+@pytest.mark.parametrize(
+    ("label", "design", "options", "low", "high"),
+    [
+        ("envelopes up to M+3, M+2 corrected", {"last_peak": 3}, {}, 0, 1),
+        ("envelopes up to M+3, not corrected", {"last_peak": 3}, {"isotope_correction": False}, 20, 100),
+        ("whole envelopes, M+2 and M+4 corrected", {}, {"m4_correction": True}, 0, 1),
+        ("whole envelopes, M+2 corrected", {}, {}, 1, 3),
+        ("whole envelopes, not corrected", {}, {"isotope_correction": False}, 20, 100),
+        ("whole envelopes, the defaults", {}, {"monoisotopic_correction": False}, 5, 20),
+    ],
+)
+def test_recovery(simulate, label, design, options, low, high):
+    features, standards, truth = simulate(**design)
+    result = quantify(by_class(features), standards, **{"monoisotopic_correction": True} | options)
+    error = errors(result, truth)
+    print(f"\n{label}: {len(error)} values, median error {error.median():.2f}%, largest {error.max():.2f}%")
+    assert low <= error.max() < high
+
+
+def test_a_whole_run_is_split_into_classes_by_calibrated_windows(study):
+    features, standards, truth = study
+    result = quantify(features, standards, monoisotopic_correction=True)
+    # PC 33:n and PE 36:n have one formula, so only their times tell them apart.
+    assert errors(result, truth).max() < 1
+    assert set(result["lipid"]) - set(truth.index.levels[0]) == set(result["standard"])
+
+
+def test_standards_without_times_are_found_by_their_mz(study):
+    features, standards, truth = study
+    result = quantify(features, standards.drop(columns="rt_min"), monoisotopic_correction=True)
+    assert errors(result, truth).max() < 1
+
+
+def test_one_class_is_taken_from_a_whole_run(study):
+    features, standards, truth = study
+    result = quantify(features, standards, lipid_class="PE", monoisotopic_correction=True)
+    assert set(result["lipid_class"]) == {"PE"}
+    assert errors(result, truth[truth.index.get_level_values(0).str.startswith("PE")]).max() < 1
+
+
+def test_a_class_that_the_calibration_lacks_needs_a_window(study, tmp_path):
+    features, standards, truth = study
+    calibrate(standards[standards["name"].str[:2] != "PE"], mode="hilic").save(
+        path := tmp_path / "method.json"
+    )
+    with pytest.warns(LipidpropWarning, match="not quantified: PE"):
+        assert "PE" not in set(quantify(features, standards, calibration=path)["lipid_class"])
+    result = quantify(
+        features, standards, calibration=path, rt_windows={"pe": (4, 4.4)}, monoisotopic_correction=True
+    )
+    assert errors(result, truth).max() < 1
+
+
+def test_a_reversed_phase_calibration_is_refused(study):
+    features, standards, _ = study
+    with pytest.raises(LipidpropError, match="separation by class"):
+        quantify(features, standards, calibration=calibrate(standards, mode="gradient"))
+
+
+def test_overlapping_windows_give_a_feature_to_the_nearer_class():
+    features = pd.DataFrame(
+        {"mz": [678.5068, 636.4599, 746.5694], "rt_min": [5.4, 4.2, 4.5], "A": [10.0, 10.0, 5.0]}
+    )
+    standards = pd.DataFrame({"name": ["PC 28:0", "PE 28:0"], "concentration": 1})
+    with pytest.warns(LipidpropWarning, match=r"PE 36:1 \(or PC 33:1\)"):
+        result = quantify(features, standards, rt_windows={"PC": (4.4, 6.4), "PE": (3.2, 5.2)})
+    assert list(result["lipid"]) == ["PC 28:0", "PE 28:0", "PE 36:1"]
+
+
+@pytest.mark.parametrize(
+    ("rt_min", "height", "is_kept"), [(6.1, 44.0, False), (5.4, 44.0, True), (6.1, 200.0, True)]
+)
+def test_the_m1_of_a_sphingomyelin_is_no_ether_pc(rt_min, height, is_kept):
+    features = pd.DataFrame(
+        {"mz": [678.5068, 703.5749, 704.5780], "rt_min": [5.4, 6.1, rt_min], "A": [10.0, 100.0, height]}
+    )
+    standards = pd.DataFrame({"name": ["PC 28:0"], "concentration": 1})
+    result = quantify(features, standards, rt_windows={"PC": (5, 7)})
+    assert ("PC O-31:1" in set(result["lipid"])) == is_kept
+
+
+def test_classes_that_cannot_be_placed(study):
+    features, standards, _ = study
+    untimed = standards.drop(columns="rt_min")
+    twice = pd.concat([features, features.assign(rt_min=features["rt_min"] + 3)])
+    with pytest.raises(LipidpropError, match="Cannot tell when the classes elute"):
+        quantify(twice, untimed)
+    with pytest.warns(LipidpropWarning, match="are taken to be PC"):
+        quantify(twice, untimed, lipid_class="PC")
+    with pytest.raises(LipidpropError, match="a start and a later end"):
+        quantify(features, standards, rt_windows={"PC": (6, 5)})
