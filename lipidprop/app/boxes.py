@@ -48,7 +48,11 @@ def ask(box: str, what: str, sample: str, *, narrow: bool = False, several: bool
     )
     uploads = uploaded if several else [uploaded] * (uploaded is not None)
     text = right.text_area(
-        f"Or paste {what}", key=f"{box}_text", placeholder=sample, height=150, disabled=bool(uploads)
+        f"Or paste {what}",
+        key=f"{box}_text",
+        placeholder=f"For example:\n{sample}",
+        height=150,
+        disabled=bool(uploads),
     )
     with (right if narrow else left).popover("Reading options", key=f"{box}_options"):
         options = _reading_options(box)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any, TypeVar
 
+import numpy as np
 import streamlit as st
 
 import lipidprop
@@ -118,6 +119,8 @@ def _same(one: Any, other: Any) -> bool:
         return True
     if type(one) is not type(other):
         return False
+    if isinstance(one, np.ndarray):
+        return np.array_equal(one, other, equal_nan=True)
     if isinstance(one, dict):
         return _same(list(one.items()), list(other.items()))
     if isinstance(one, tuple | list):

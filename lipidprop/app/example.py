@@ -4,6 +4,7 @@ from functools import cache
 
 import streamlit as st
 
+from lipidprop.app.calls import say
 from lipidprop.resources import shipped_folder
 
 CREDIT = (
@@ -14,7 +15,9 @@ SERUM = {"standards": "serum_standards.csv", "lipids": "serum_lipids.csv", "cand
 SIMULATED = {"features": "simulated_quant_run.csv", "internal": "simulated_quant_standards.csv"}
 
 
-def load(example: dict[str, str]) -> None:
+def load() -> None:
+    """The example for the tab that is open."""
+    example = SIMULATED if st.session_state.get("tab") == "Quantify" else SERUM
     for box, file in example.items():
         st.session_state[f"{box}_text"] = _text(file)
         # An upload cannot be emptied, only replaced by a widget with another key.
@@ -25,6 +28,15 @@ def is_in(box: str) -> bool:
     file = (SERUM | SIMULATED).get(box)
     text = st.session_state.get(f"{box}_text")
     return bool(file and text and text == _text(file))
+
+
+def warn_if_mixed(box: str | None = None) -> None:
+    """`box` holds the lipids that a result is about, if any does."""
+    if is_in("standards") and not (box and is_in(box)):
+        say(
+            "Warning: the standards in the sidebar are the example's, so these times are not your method's.",
+            "warning",
+        )
 
 
 def clear(box: str) -> None:

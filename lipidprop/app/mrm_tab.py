@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 import lipidprop
-from lipidprop.app import views
+from lipidprop.app import example, views
 from lipidprop.app.calls import default, run
 from lipidprop.app.method import Method
 
@@ -43,6 +43,7 @@ def show(method: Method, lipids: lipidprop.Table | None, *, is_open: bool) -> No
     result = run(
         "transitions", lipidprop.schedule_mrm, targets, method.calibration, model=method.model, **options
     )
+    example.warn_if_mixed(None if is_panel else "lipids")
     usable = result[result["status"] != "error"]
     views.metrics(
         {

@@ -14,7 +14,7 @@ def main() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.title("lipidprop", anchor=False, width="content")
         st.caption("Retention times and CCS of lipids, from their names. Your data stay on this computer.")
-        st.button("Load the example", type="primary", on_click=example.load, args=(example.SERUM,))
+        st.button("Load the example", type="primary", on_click=example.load)
     with st.sidebar:
         chosen = method.ask()
 

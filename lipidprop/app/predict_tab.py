@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 import lipidprop
-from lipidprop.app import boxes, roles, views
+from lipidprop.app import boxes, example, roles, views
 from lipidprop.app.calls import Refused, remembered, run, shown
 from lipidprop.app.method import Method
 
@@ -60,6 +60,7 @@ def show(method: Method, lipids: lipidprop.Table | None) -> None:
         return
     options = {"model": method.model, "coverage": method.coverage}
     result = run("predictions", lipidprop.predict, lipids, calibration, **options)
+    example.warn_if_mixed("lipids")
     views.metrics(_headline(result, calibration))
     own = [lipids.columns.get(field, field) for field in ("name", "role", "rt_min")]
     views.table(result, own + _FIRST[0 if result["rt_pred"].notna().any() else 3 :])
@@ -67,9 +68,9 @@ def show(method: Method, lipids: lipidprop.Table | None) -> None:
         views.table_downloads(result, "predictions")
         title = method.title(f"Predictions for {lipids.source}")
         views.download("Report", "predictions.html", lipidprop.report, result, calibration, title=title)
+    views.plot_section("predictions", result, calibration)
     if calibration:
         views.calibration_section(calibration)
-    views.plot_section("predictions", result, calibration)
 
 
 def _headline(result: pd.DataFrame, calibration: lipidprop.Calibration | None) -> dict[str, object]:

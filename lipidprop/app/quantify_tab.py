@@ -28,19 +28,20 @@ _MOST_SAMPLES_SHOWN = 200
 
 
 def show(method: Method, *, is_open: bool) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            "For HILIC or SFC. Give one table of `m/z` and samples for each class, with the class in the "
-            "file's name, or one table of the whole run with retention times."
-        )
-        st.button("Load a simulated study", on_click=example.load, args=(example.SIMULATED,))
+    st.caption(
+        "For HILIC or SFC. Give one table of `m/z` and samples for each class, with the class in the "
+        "file's name, or one table of the whole run with retention times."
+    )
     given = boxes.ask("features", "intensities", _FEATURES, several=True)
     given_standards = boxes.ask("internal", "internal standards", _STANDARDS)
     options, lists, use_calibration = _options()
     if not is_open:
         return
-    if example.is_in("features"):
-        say("This study is simulated: nothing in it was measured.", "info")
+    if example.is_in("features") or example.is_in("internal"):
+        say(
+            "The example is a simulated study: neither its intensities nor its standards were measured.",
+            "info",
+        )
     features, standards = given.tables(), given_standards.table()
     if not features or standards is None:
         st.info("Give the intensities, and the internal standards with `name` and `concentration`.")
@@ -58,7 +59,7 @@ def show(method: Method, *, is_open: bool) -> None:
     st.caption("Concentrations, in the same unit as those of the internal standards.")
     if result["sample"].nunique() > _MOST_SAMPLES_SHOWN:
         say(f"The first {_MOST_SAMPLES_SHOWN} samples are shown. The downloads hold all.")
-    views.table(run("by sample", _by_sample, result))
+    views.table(run("by sample", _by_sample, result), aligned=False)  # zeros would pass for precision
     with st.container(horizontal=True):
         views.download("Tidy CSV", "concentrations.csv", lipidprop.export_bytes, result)
         views.download("Excel workbook", "concentrations.xlsx", _workbook, features, standards, **options)
@@ -80,14 +81,14 @@ def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
             ["positive", "negative"],
             None,
             key="quantify_polarity",
-            placeholder="As the standards",
+            placeholder="The standards', or usual",
         ),
         "anion": anion.selectbox("The eluent's anion", ["formate", "acetate"], key="quantify_anion"),
         "repeats": repeats.number_input(
             "Injections of each sample", 1, key="quantify_repeats", help="Their columns must be adjacent."
         ),
     }
-    for column, (option, label) in zip(st.columns(4), _SWITCHES.items(), strict=True):
+    for column, (option, label) in zip(2 * list(st.columns(2)), _SWITCHES.items(), strict=True):
         options[option] = column.checkbox(label, default(quantify, option), key=f"quantify_{option}")
     with st.expander("More options"):
         first, second, third = st.columns(3)
@@ -112,7 +113,7 @@ def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
         )
         lists = {}
         for column, (option, (label, sample)) in zip(st.columns(3), _LISTS.items(), strict=True):
-            text = column.text_area(label, key=f"quantify_{option}", placeholder=sample)
+            text = column.text_area(label, key=f"quantify_{option}", placeholder=f"For example:\n{sample}")
             files = [boxes.File(label, text.encode(errors="replace"))] if text.strip() else []
             lists[option] = boxes.Given(option, files, {})
         use_calibration = st.checkbox(

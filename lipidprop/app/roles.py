@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 import lipidprop
-from lipidprop.app.calls import run
+from lipidprop.app.calls import remembered, run, say, shown
 
 _MOST_TARGETS = 20_000
 _FIELDS = ["name", "smiles", "adduct", "rt_min", "ccs"]
@@ -27,6 +27,8 @@ def ask(standards: lipidprop.Table | None, lipids: lipidprop.Table | None) -> Ro
     if standards is None and lipids is None:
         return Roles(None, None)
     rows, key = run("roles", _listed, standards, lipids)
+    if standards is not None and lipids is not None and (lipids.fields["role"] == "standard").any():
+        say(f"The sidebar's standards are used, and not the rows that {lipids.source} marks.", "info")
     with st.expander("Switch rows between standard and target"):
         st.caption("Tick a row to calibrate on it, or untick it to predict it. Type in any missing time.")
         if lipids is not None and len(lipids) > _MOST_TARGETS:
@@ -39,8 +41,8 @@ def ask(standards: lipidprop.Table | None, lipids: lipidprop.Table | None) -> Ro
             column_config={name: st.column_config.NumberColumn(min_value=0) for name in ("rt_min", "ccs")},
             placeholder="",
         )
-    edits = edited[_EDITABLE].astype(float).to_numpy().tobytes()
-    return run("switching", _switched, standards, lipids, rows, edits)
+    values = edited[_EDITABLE].to_numpy(float)
+    return shown(remembered("switching", _switched, standards, lipids, rows, values), notes=False)
 
 
 def _listed(standards: lipidprop.Table | None, lipids: lipidprop.Table | None) -> tuple[pd.DataFrame, str]:
@@ -60,10 +62,9 @@ def _listed(standards: lipidprop.Table | None, lipids: lipidprop.Table | None) -
 
 
 def _switched(
-    standards: lipidprop.Table | None, lipids: lipidprop.Table | None, rows: pd.DataFrame, edits: bytes
+    standards: lipidprop.Table | None, lipids: lipidprop.Table | None, rows: pd.DataFrame, values: np.ndarray
 ) -> Roles:
-    values = np.frombuffer(edits).reshape(-1, len(_EDITABLE))
-    if np.array_equal(values, rows[_EDITABLE].astype(float), equal_nan=True):
+    if np.array_equal(values, rows[_EDITABLE].to_numpy(float), equal_nan=True):
         own = lipids if rows["standard"].any() else None
         return Roles(own if standards is None else standards, _unmarked(lipids))
 

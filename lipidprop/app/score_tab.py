@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 import lipidprop
-from lipidprop.app import boxes, views
+from lipidprop.app import boxes, example, views
 from lipidprop.app.calls import run, say
 from lipidprop.app.method import Method
 
@@ -29,6 +29,7 @@ def show(method: Method, *, is_open: bool) -> None:
     if use_standards:
         method.require()
     if calibration:
+        example.warn_if_mixed("candidates")
         say(run("score summary", lipidprop.Calibration.summary, calibration))
     options |= {"model": method.model, "coverage": method.coverage}
     mode = method.separation.get("mode", "auto")

@@ -18,8 +18,8 @@ _TINTS = dict.fromkeys(["error", "reject", "suspect", "ambiguous"], "#FDE2E1") |
 _MOST_TINTED_CELLS = 50_000
 
 
-def table(frame: pd.DataFrame, first: list[str] | None = None) -> None:
-    """Show the columns `first` before the others."""
+def table(frame: pd.DataFrame, first: list[str] | None = None, *, aligned: bool = True) -> None:
+    """Show the columns `first` before the others. Numbers are `aligned` by padding them with zeros."""
     leading = [column for column in dict.fromkeys(first or []) if column in frame]
     shown = frame.head(_MOST_CELLS // max(1, frame.shape[1]))
     if len(shown) < len(frame):
@@ -30,7 +30,8 @@ def table(frame: pd.DataFrame, first: list[str] | None = None) -> None:
     data: Any = shown
     if shown.size <= _MOST_TINTED_CELLS:
         flags = shown.columns.intersection(["status", "verdict", "match"])
-        data = shown.style.map(_tint, subset=flags).format(_plain, na_rep="")
+        formats: Any = {name: _format(column, aligned) for name, column in shown.items()}
+        data = shown.style.map(_tint, subset=flags).format(formats, na_rep="")
     st.dataframe(data, hide_index=True, placeholder="", height=min(35 * len(shown) + 38, 318))
 
 
@@ -38,8 +39,12 @@ def _tint(value: object) -> str:
     return f"background-color: {_TINTS[value]}" if isinstance(value, str) and value in _TINTS else ""
 
 
-def _plain(value: object) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+def _format(column: pd.Series, aligned: bool) -> str:
+    """As many decimals in each cell as the column needs, so that the points line up."""
+    if column.dtype.kind != "f":
+        return "{}"
+    values, counts = column.dropna(), range(6) if aligned else ()
+    return next((f"{{:.{count}f}}" for count in counts if values.round(count).equals(values)), "{:.10g}")
 
 
 def metrics(values: dict[str, Any]) -> None:
@@ -109,5 +114,5 @@ def _drawn(
 
 def _images(images: list[tuple[bytes, str, str]]) -> None:
     for png, title, caption in images:
-        st.image(png, width=1000, output_format="PNG", alt=title)
+        st.image(png, width="stretch", output_format="PNG", alt=title)
         say(caption)

@@ -47,8 +47,8 @@ def mret_figure(lipids: pd.DataFrame, standards: pd.DataFrame, time_label: str, 
     if (lipids["status"] == "extrapolated").any():
         legend.append(style.legend_entry("extrapolated", style.GREY, hollow=True))
     caption = (
-        "Each dot is a prediction. Lines are second-order trends through the lipids and standards with the same number of "
-        f"double bonds. {remark}"
+        "Each dot is a prediction. Lines are second-order trends through the lipids and standards with the "
+        f"same number of double bonds. {remark}"
     )
     return style.finish(
         figure, "Mass against elution time", caption.strip(), legend + style.standards_legend(standards)

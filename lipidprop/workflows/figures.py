@@ -74,12 +74,14 @@ def opened(calibration: CalibrationSource) -> Calibration | None:
 
 
 def is_scored(result: pd.DataFrame) -> bool:
-    return {"verdict", *DEVIATIONS} <= set(result.columns)
+    """Verdicts before the column `lipid` came with the input, and are not about these predictions."""
+    columns = list(result.columns)
+    return {"verdict", *DEVIATIONS} <= set(columns[columns.index("lipid") :])
 
 
 def _judged_on(quantity: str, standards: pd.DataFrame) -> pd.DataFrame:
     """A standard whose RT was set aside still counts for CCS, and the other way round."""
-    blamed = standards["note"].str.contains(f"its {quantity} is [+-]")
+    blamed = standards["note"].astype(str).str.contains(f"its {quantity} is [+-]")
     return standards.assign(status=standards["status"].where(blamed, "ok"))
 
 
