@@ -29,16 +29,14 @@ _SAMPLE_HEADERS = [
         r"area\[(.+)\]",  # LipidSearch
     )
 ]
-# The last of the columns that a program writes before its samples: MarkerLynx, MetaboScape, MS-DIAL.
-_BEFORE_SAMPLES = (
-    *("Saturated", "MaxIntensity"),
-    *("MS/MS spectrum", "MS1 isotopic spectrum", "Spectrum reference file name"),
-)
-# Columns of numbers that describe a feature, as `header_key` spells them.
+# The last of the columns that a program writes before its samples: MetaboScape, MS-DIAL.
+_BEFORE_SAMPLES = ("MaxIntensity", "MS/MS spectrum", "MS1 isotopic spectrum", "Spectrum reference file name")
+# Columns that describe a feature, as `header_key` spells them.
 _NOT_A_SAMPLE = re.compile(
     r"(?:row|peak|feature)?(?:id|no|nr|number|index)|row|column1|unnamed\d+|x|z|charge|npeaks|mslevel|pcgroup"
     r"|(?:mz|rt)(?:max|med|start|end|calc|error|width)?|mzmin|(?:neutral|exact)?mass|(?:error)?ppm|score"
     r"|fwhm|sn|cv|rsd|sd|stdev|mean|average|median|sum|total|min|max|pvalue|qvalue|fold(?:change)?"
+    r"|biotransformationsadducts|included|saturated"  # MarkerLynx
 )
 _REPEATED = re.compile(r"(.+)\.\d+")
 _MOST_LISTED = 3
@@ -119,7 +117,7 @@ def _detected_samples(table: Table) -> dict[str, str]:
     for pattern in _SAMPLE_HEADERS:
         if marked := {header: match[1] for header in headers if (match := pattern.fullmatch(header))}:
             return marked
-    anchor = next((header for header in _BEFORE_SAMPLES if header in headers), None)
+    anchor = table.find(*_BEFORE_SAMPLES)
     if anchor:
         headers = headers[headers.index(anchor) + 1 :]
     elif table.format != "plain":

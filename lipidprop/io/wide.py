@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import tidy
 from lipidprop.io.formats import header_key
 from lipidprop.io.tables import Table, read_table
 
@@ -46,9 +47,11 @@ def _parse(data: bytes) -> pd.DataFrame | None:
     lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8-sig", newline="")
     for number, line in zip(range(1, _HEAD_LINES), lines, strict=False):
         delimiter = max("\t;,", key=line.count)
-        headers = next(csv.reader([line], delimiter=delimiter), [])
+        headers = [
+            tidy(cell) for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        ]
         keys = [header_key(header) for header in headers[:_LEADING_COLUMNS]]
-        if len(headers) < _FEWEST_COLUMNS or "mz" not in keys or not all(map(str.strip, headers)):
+        if len(headers) < _FEWEST_COLUMNS or "mz" not in keys or not all(headers):
             continue
         body, place = lines.read(), keys.index("mz")
         first_row = next(csv.reader(io.StringIO(body), delimiter=delimiter), [])

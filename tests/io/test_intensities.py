@@ -31,8 +31,9 @@ def test_tables(text):
     np.testing.assert_array_equal(features.values, [[1500.5, 0], [20, np.nan]])
 
 
-def test_a_markerlynx_report():
-    features = read_intensities(MARKERLYNX)
+@pytest.mark.parametrize("text", [MARKERLYNX, MARKERLYNX.upper()], ids=["as exported", "upper case"])
+def test_a_markerlynx_report(text):
+    features = read_intensities(text)
     assert features.samples == ["QC_1", "QC_2"]
     assert features.values.tolist() == [[10.5, 0], [900, 800]]
     assert list(features.saturated) == [False, True]

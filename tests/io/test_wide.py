@@ -24,11 +24,12 @@ REPORT = (
         ("\ufeff" + PLAIN.replace(".", ",").replace("\t", ";"), True),
         (PLAIN.replace("S7\t", "S6\t"), True),
         (REPORT, True),
+        (REPORT.replace(",S", ", S").lower(), True),
         (PLAIN.replace("\t0\r", "\tn.d.\r"), False),
         (PLAIN.replace("678.507", "678,507").replace("760.585", "760,585"), False),
         (PLAIN + PLAIN, False),
     ],
-    ids=["plain", "commas", "twin headers", "MarkerLynx", "words", "thousands", "joined"],
+    ids=["plain", "commas", "twin headers", "MarkerLynx", "retyped", "words", "thousands", "joined"],
 )
 def test_both_ways_in_agree(text, is_quick, tmp_path):
     (path := tmp_path / "wide.txt").write_bytes(text.encode())

@@ -47,7 +47,10 @@ def test_a_whole_run_is_split_into_classes_by_calibrated_windows(study):
     result = quantify(features, standards, monoisotopic_correction=True)
     # PC 33:n and PE 36:n have one formula, so only their times tell them apart.
     assert errors(result, truth).max() < 1
-    assert set(result["lipid"]) - set(truth.index.levels[0]) == set(result["standard"])
+    absent = result[~result["lipid"].isin([*truth.index.levels[0], *result["standard"]])]
+    # The M+2 peaks of two standards match a species, and are corrected away.
+    assert set(absent["lipid"]) == {"TG 57:2", "SM 30:0;O2"}
+    assert absent["concentration"].max() < 0.005 * standards["concentration"].max()
 
 
 def test_standards_without_times_are_found_by_their_mz(study):
