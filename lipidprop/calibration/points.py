@@ -1,5 +1,6 @@
 """Lipids and ions as the coordinates and groups that calibration's terms read."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
@@ -14,6 +15,8 @@ from lipidprop.models.model import Model
 
 # Noise factors by how much of the structure the name leaves open.
 _SUM_VAGUENESS, _UNKNOWN_VAGUENESS = 1.35, 6.0
+_OXYGEN_OR_NITROGEN = re.compile(r"[ON](?![a-z])\]?(\d*)")
+_LINKING_ATOMS = {"acyl": 2, "amide": 2, "ester": 2, "ether": 1, "vinyl": 1, "base": 0}
 # Features whose effect differs a little between setups, with a typical step of each.
 _DETAILS = {
     "odd_total": 1,
@@ -41,6 +44,7 @@ def elution_points(model: Model, lipids: Sequence[Lipid], inputs: np.ndarray) ->
     return points | {
         "index": elution.index[:, None],
         "polarity": elution.polarity[:, None],
+        "polar_groups": np.array([_polar_groups(lipid) for lipid in lipids])[:, None],
         "selectivity": elution.selectivity,
         "rarity": _rarity([min(entry.rt_lipids, 5 * entry.rt_methods**2) if entry else 0 for entry in seen]),
     }
@@ -107,6 +111,13 @@ def _lipid_points(model: Model, lipids: Sequence[Lipid]) -> Points:
         ],
         "vagueness": np.array([_vagueness(lipid) for lipid in lipids]),
     }
+
+
+def _polar_groups(lipid: Lipid) -> float:
+    """About -1.5 for TG and CE, -0.5 for DG, 0 for Cer and 1 for phospholipids: the root of the free O and N."""
+    atoms = sum(int(count or 1) for count in _OXYGEN_OR_NITROGEN.findall(lipid.formula))
+    linking = sum(_LINKING_ATOMS[chain.link] for chain in lipid.chains)
+    return max(atoms - linking, 0) ** 0.5 - 1.5
 
 
 def _vagueness(lipid: Lipid) -> float:

@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,46 +32,50 @@ def numbers_of(kind: str) -> dict[str, Any]:
     return base | own | {"terms": base.get("terms", {}) | own.get("terms", {})}
 
 
-def rt_priors(mode: str, model: Model, points: Points, times: np.ndarray) -> list[Prior]:
-    """The candidate priors of one mode. The standards only set the unit of time here."""
+def rt_prior(mode: str, model: Model, points: Points, times: np.ndarray) -> Prior:
+    """The prior of one mode. The standards only set the unit of time here."""
     numbers = numbers_of(mode)
     run = float(np.quantile(times, 0.9)) if len(times) else 1.0
     if mode in CLASS_SEPARATIONS:
-        return [_class_separation(numbers, model, run)]
+        return _class_separation(numbers, run)
     index = _index(points)
-    spread = warp.covariance(
-        unit=_FREE_TIME_UNIT, **{key: numbers[key] for key in ("start", "drift", "length")}
-    )
+    spread = _warp_covariance(numbers)
     if mode == "isocratic":
-        centre = float(np.median(index)) if len(index) else 0.0
-        tilt = np.concatenate([[0.0], warp.KNOTS - centre])
-        shapes = [numbers["steepness"] * tilt + np.log(0.1) * (np.arange(warp.SIZE) == 0)]
-        spread = spread + np.outer(tilt, tilt) * 0.5**2
+        tilt = np.concatenate([[0.0], warp.KNOTS - (np.median(index) if len(index) else 0.0)])
+        shape = numbers["steepness"] * tilt
+        shape[0] = np.log(numbers["dead_time"])
+        spread += np.outer(tilt, tilt) * numbers["steepness_spread"] ** 2
     else:
-        known = _gradient_shapes(model)
-        shapes = [known.mean(axis=0), *(known if numbers.get("each", 0) else ())]
-        spread = spread + numbers["variety"] ** 2 * np.cov(known.T, ddof=0)
-    return [
-        _prior(numbers, _index, WarpLink(_in_minutes(shape, index, times), spread), run) for shape in shapes
-    ]
+        known = np.array(
+            [_one_minute_long(method.warp) for method in _wide_gradients(model)] or [warp.PLAIN_GRADIENT]
+        )
+        shape = known.mean(axis=0)
+        spread += numbers["variety"] ** 2 * np.cov(known.T, ddof=0)
+    return _prior(numbers, _index, WarpLink(_in_minutes(shape, index, times), spread), run)
+
+
+def lookalike_priors(gradient: Prior, model: Model, points: Points, times: np.ndarray) -> list[Prior]:
+    """For each training gradient, the guess that the user's method is much like it. Labs copy methods."""
+    numbers = NUMBERS["lookalike"]
+    spread = _warp_covariance(numbers)
+    priors = []
+    for method in _wide_gradients(model):
+        position = partial(_selective_index, mix=numbers["likeness"] * method.mix)
+        link = WarpLink(_in_minutes(method.warp, position(points), times), spread)
+        priors.append(
+            replace(_less_selective(gradient, numbers["selectivity"]), position=position, link=link)
+        )
+    return priors
 
 
 def published_prior(method: LcMethod) -> Prior:
     """A training method, as another lab would reproduce it: close, but on its own column and pump."""
-    numbers = numbers_of("gradient")
+    numbers = NUMBERS["published"]
     run = float(warp.evaluate(method.warp, np.array(method.index_range[1:]))[0][0])
-
-    def position(points: Points) -> np.ndarray:
-        if method.class_separation:
-            return points["polarity"][:, 0]
-        return _index(points) + points["selectivity"] @ method.mix
-
-    link = WarpLink(method.warp, warp.covariance(unit=0.02, start=0.1, drift=0.03, length=1.5))
-    prior = _prior(numbers, position, link, run)
-    terms = tuple(
-        replace(term, size=term.size / 3) if term.linear == "selectivity" else term for term in prior.terms
-    )
-    return replace(prior, terms=terms, noise=max(prior.noise, method.median_error_min))
+    position = _polarity if method.class_separation else partial(_selective_index, mix=method.mix)
+    link = WarpLink(method.warp, _warp_covariance(numbers))
+    prior = _less_selective(_prior(NUMBERS["gradient"], position, link, run), numbers["selectivity"])
+    return replace(prior, noise=max(prior.noise, method.median_error_min))
 
 
 def mobility_prior() -> Prior:
@@ -96,7 +101,15 @@ def _index(points: Points) -> np.ndarray:
     return points["index"][:, 0]
 
 
-def _class_separation(numbers: dict[str, Any], model: Model, run: float) -> Prior:
+def _selective_index(points: Points, mix: np.ndarray) -> np.ndarray:
+    return _index(points) + points["selectivity"] @ mix
+
+
+def _polarity(points: Points) -> np.ndarray:
+    return points["polarity"][:, 0]
+
+
+def _class_separation(numbers: dict[str, Any], run: float) -> Prior:
     def position(points: Points) -> np.ndarray:
         start = np.zeros(count(points))
         return sum((slope * points[name][:, 0] for name, slope in numbers["slopes"].items()), start)
@@ -104,14 +117,32 @@ def _class_separation(numbers: dict[str, Any], model: Model, run: float) -> Prio
     return _prior(numbers, position, Link(np.array([0.6]), np.array([[0.3**2]]), run), run)
 
 
-def _gradient_shapes(model: Model) -> np.ndarray:
-    """The warps of the wide reversed-phase training methods, each scaled to a run of length 1."""
-    wide = [
-        method.warp - np.log(warp.evaluate(method.warp, np.array([1.0]))[0][0])
-        for method in model.lc_methods.values()
+def _less_selective(prior: Prior, factor: float) -> Prior:
+    terms = (
+        replace(term, size=term.size * factor) if term.linear == "selectivity" else term
+        for term in prior.terms
+    )
+    return replace(prior, terms=tuple(terms))
+
+
+def _warp_covariance(numbers: dict[str, Any]) -> np.ndarray:
+    unit = numbers.get("unit", _FREE_TIME_UNIT)
+    return warp.covariance(
+        unit=unit, start=numbers["start"], drift=numbers["drift"], length=numbers["length"]
+    )
+
+
+def _wide_gradients(model: Model) -> list[LcMethod]:
+    methods = model.lc_methods.values()
+    return [
+        method
+        for method in methods
         if not method.class_separation and np.ptp(method.index_range) > _WIDE_RANGE
     ]
-    return np.array(wide or [warp.PLAIN_GRADIENT])
+
+
+def _one_minute_long(shape: np.ndarray) -> np.ndarray:
+    return _in_minutes(shape, np.ones(1), np.ones(1))
 
 
 def _in_minutes(shape: np.ndarray, index: np.ndarray, times: np.ndarray) -> np.ndarray:

@@ -27,6 +27,7 @@ _CHUNK = 2000
 # A standard is ordinary, sloppy or wrong. The middle kind has this many times the usual noise variance.
 _KIND_SHARES = np.array([0.85, 0.12, 0.03])
 _SLOPPY = 16.0
+_SHARPNESS = 2.0
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ class Process:
         precision = self._inverse.diagonal()
         self.loo_error = self._weights / precision
         self.loo_variance = np.maximum(1 / precision - self.noise, 0.0) + usual
-        by_kind, _ = self._kinds(1.0)
+        by_kind, _ = self._kinds()
         robust = logsumexp(by_kind, axis=1)
         self.wrong = np.exp(by_kind[:, -1] - robust)
         gaussian = -0.5 * (target @ self._weights + log_determinant + len(target) * np.log(2 * np.pi))
@@ -157,18 +158,19 @@ class Process:
         surprise = 0.5 * self.prior.firmness * (np.log(scales) + 1 / scales - 1).sum()
         self.log_evidence = float(gaussian + correction.sum() - surprise)
 
-    def _kinds(self, doubt: float) -> tuple[np.ndarray, np.ndarray]:
+    def _kinds(self) -> tuple[np.ndarray, np.ndarray]:
         """For each standard and kind of standard, the log probability of its error and the error's variance."""
         usual = self._usual_noise(self.points, self._slope)
-        extra = np.column_stack([usual * (doubt - 1), usual * (doubt * _SLOPPY - 1), usual * doubt * _SLOPPY])
-        extra[:, -1] += self.prior.blunder**2
+        extra = usual[:, None] * (0, _SLOPPY - 1, _SLOPPY - 1) + (0, 0, self.prior.blunder**2)
         spread = self.loo_variance[:, None] + extra
         return np.log(_KIND_SHARES) + _log_normal(self.loo_error[:, None], spread), spread
 
     def _reweighed_noise(self, doubt: float) -> np.ndarray:
         """The Gaussian noise that pulls on the fit as hard as the mixture of kinds would."""
-        by_kind, spread = self._kinds(1.0)
-        shares = np.exp(by_kind - by_kind.max(axis=1, keepdims=True))
+        by_kind, spread = self._kinds()
+        # Sharpened, because the small standing chance of a blunder would otherwise pull every
+        # class's only standard towards the prior, and its whole class with it.
+        shares = np.exp(_SHARPNESS * (by_kind - by_kind.max(axis=1, keepdims=True)))
         effective = shares.sum(axis=1) / (shares / spread).sum(axis=1)
         wanted = effective - self.loo_variance + self._usual_noise(self.points, self._slope)
         # Halfway, because a wrong standard also makes its neighbours look wrong until it is set aside.
@@ -200,6 +202,14 @@ def fit(prior: Prior, points: Points, measured: np.ndarray) -> Process:
     if len(rows):
         process._settle(_ANNEALING, resize=True)
     return process
+
+
+def reconsider(process: Process, prior: Prior) -> Process:
+    """The same standards under a kindred prior. Keeping what was learnt of their noise makes it quick."""
+    other = Process(prior, process.points, process.measured, prior.link.mean, dict(process.scales))
+    other.noise = process.noise
+    other._settle(_REFINING, resize=False)
+    return other
 
 
 def extend(sample: Process, points: Points, measured: np.ndarray) -> Process:

@@ -12,15 +12,18 @@ from lipidprop.calibration.kernel import Points
 from lipidprop.calibration.priors import (
     CLASS_SEPARATIONS,
     MODE_SHARES,
+    lookalike_priors,
     numbers_of,
     published_prior,
-    rt_priors,
+    rt_prior,
 )
-from lipidprop.calibration.process import Process, extend, fit
+from lipidprop.calibration.process import Process, extend, fit, reconsider
 from lipidprop.chem.lipid import Lipid
 from lipidprop.models.model import LcMethod, Model
 
 _NEGLIGIBLE = 0.02
+# Beyond this many standards they describe the gradient better than any lookalike does.
+_FEW_STANDARDS = 30
 _CURVE_STEPS = 60
 
 
@@ -77,13 +80,15 @@ class ProcessFit:
         return Estimate(np.maximum(value, earliest), numbers_of(self.mode)["width"] * np.sqrt(spread))
 
     def curve(self) -> tuple[np.ndarray, Estimate]:
-        """Along the standards' range of the index, the time of an average lipid of no class in particular."""
+        """Along the standards' range of the index, the time of a lipid like them, of no class in particular."""
         known = self.process.points
         steps = _CURVE_STEPS if len(known["index"]) and self.mode not in CLASS_SEPARATIONS else 0
         points = {name: np.zeros((steps, *values.shape[1:]), values.dtype) for name, values in known.items()}
         if steps:
             points["index"][:, 0] = np.linspace(known["index"].min() - 0.2, known["index"].max() + 0.2, steps)
-            points["selectivity"] += known["selectivity"].mean(axis=0)
+            # Selectivity drifts with the index among real lipids, so follow the standards' trend.
+            trend = np.linalg.lstsq(np.insert(known["index"], 0, 1, axis=1), known["selectivity"])[0]
+            points["selectivity"] += np.insert(points["index"], 0, 1, axis=1) @ trend
             points["vagueness"] += 1
         return points["index"][:, 0], self.predict([], points)
 
@@ -99,10 +104,13 @@ def fit_retention(
 ) -> ProcessFit:
     fits = []
     for mode in modes:
-        priors = rt_priors(mode, model, points, times)
-        fits += [
-            (mode, np.log(MODE_SHARES[mode] / len(priors)), fit(prior, points, times)) for prior in priors
-        ]
+        process, share = fit(rt_prior(mode, model, points, times), points, times), MODE_SHARES[mode]
+        if mode == "gradient" and len(times) <= _FEW_STANDARDS:
+            priors = lookalike_priors(process.prior, model, points, times)
+            each = share * numbers_of("lookalike")["share"] / max(len(priors), 1)
+            fits += [(mode, np.log(each), reconsider(process, prior)) for prior in priors]
+            share -= each * len(priors)
+        fits.append((mode, np.log(share), process))
     shares = softmax([before + process.log_evidence for _, before, process in fits])
     by_mode = {
         mode: float(sum(share for share, entry in zip(shares, fits, strict=True) if entry[0] == mode))

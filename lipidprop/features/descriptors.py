@@ -40,6 +40,13 @@ def _calculators(descriptors: DescriptorSet) -> tuple[list[Callable[[Any], float
     )
 
 
+def _attempt(function: Callable[[Any], float], molecule: Any) -> float:
+    try:
+        return function(molecule)
+    except (ValueError, RuntimeError):  # RDKit has no parameters for some elements.
+        return np.nan
+
+
 @lru_cache(maxsize=50_000)
 def describe(smiles: str, descriptors: DescriptorSet) -> np.ndarray:
     """The set's RDKit values, then its Mordred values; NaN where one is undefined."""
@@ -49,7 +56,7 @@ def describe(smiles: str, descriptors: DescriptorSet) -> np.ndarray:
         atom.SetIsotope(0)
     molecule = Chem.RemoveHs(molecule)
     functions, mordred = _calculators(descriptors)
-    values = [function(molecule) for function in functions] + list(mordred(molecule))
+    values = [_attempt(function, molecule) for function in functions] + list(mordred(molecule))
     return np.array(
         [value if isinstance(value, int | float | np.number) else np.nan for value in values], float
     )

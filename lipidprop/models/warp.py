@@ -6,6 +6,7 @@ only changes the time unit. Training and calibration share this form.
 """
 
 import numpy as np
+from scipy.linalg import sqrtm
 
 # The index has mean 0 and standard deviation 1 over the training lipids.
 GRID = np.linspace(-4.0, 3.5, 121)
@@ -32,7 +33,7 @@ def covariance(*, unit: float, start: float, drift: float, length: float) -> np.
 
 
 # Training writes a warp as PLAIN_GRADIENT + SHAPES @ shape, with a standard normal prior on the shape.
-SHAPES = np.linalg.cholesky(covariance(unit=1.0, start=1.0, drift=0.6, length=1.5))
+SHAPES = np.real(sqrtm(covariance(unit=1.0, start=1.0, drift=0.7, length=0.8)))
 
 
 def evaluate(warp: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

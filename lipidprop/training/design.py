@@ -35,6 +35,13 @@ class Design:
     method_of_batch: np.ndarray  # A batch is one table in one polarity.
     is_drift_tube: np.ndarray  # For each CCS study.
 
+    def method_shares(self, methods: int) -> np.ndarray:
+        """How much each method says about reversed phase at large: little if it is small, nothing if it is HILIC."""
+        timed = self.rows[(self.rows["rt_weight"] > 0) & ~self.rows["class_separation"]]
+        lipids = timed.groupby("method")["lipid"].nunique().reindex(range(methods), fill_value=0)
+        votes = lipids.clip(upper=_AMPLE_TABLE // 2).to_numpy()
+        return votes / max(votes.sum(), 1)
+
 
 def build_design(corpus: Corpus, descriptors: DescriptorSet) -> Design:
     rows = corpus.rows

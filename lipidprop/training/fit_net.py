@@ -10,7 +10,8 @@ import lightning
 import numpy as np
 import torch
 from lightning.pytorch.callbacks import Callback, ModelCheckpoint, TQDMProgressBar
-from torch.utils.data import DataLoader
+from scipy.linalg import block_diag
+from torch.utils.data import DataLoader, Dataset
 
 from lipidprop.features.descriptor_set import load_descriptor_set
 from lipidprop.models.net import Net
@@ -29,8 +30,17 @@ from lipidprop.training.statistics import (
 logger = logging.getLogger("lipidprop")
 
 _SAVES = 20
-# Methods with fewer lipids than this say little about how real methods differ.
-_INFORMATIVE_LIPIDS = 60
+
+
+class _RowNumbers(Dataset[int]):
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, row: int) -> int:
+        return row
 
 
 class _SeedEachEpoch(Callback):
@@ -83,16 +93,17 @@ def fit_net(
         enable_progress_bar=progress,
         enable_model_summary=False,
     )
-    rows = torch.utils.data.Subset(range(len(design.rows)), range(len(design.rows)))
+    rows = DataLoader(
+        _RowNumbers(len(design.rows)), settings.batch_size, shuffle=True, collate_fn=torch.tensor
+    )
     with warnings.catch_warnings():
         warnings.filterwarnings(
             "ignore", module="lightning"
         )  # Advice on workers and loggers that does not apply.
-        trainer.fit(
-            module, DataLoader(rows, settings.batch_size, shuffle=True), ckpt_path=resume, weights_only=True
-        )
+        trainer.fit(module, rows, ckpt_path=resume, weights_only=True)
     if not trainer.is_global_zero:
         return None
+    logger.info("Trained for %d steps on %d processes.", trainer.global_step, trainer.world_size)
     if state:
         state.unlink(missing_ok=True)
     return export(module.cpu(), design, corpus)
@@ -106,35 +117,23 @@ def _fingerprint(design: Design, settings: Settings) -> str:
 @torch.no_grad()
 def export(module: Multitask, design: Design, corpus: Corpus) -> Net:
     weights = {name: values.double().numpy() for name, values in module.network.state_dict().items()}
-    mixes = (MIX_UNIT * module.methods.method_mix).double().numpy()
-    centre, root = _how_methods_differ(design, mixes)
-    # Fold into the RT head: the index becomes the average method's, and real methods differ by 1 on each coordinate.
-    change = np.eye(2 + len(centre))
-    change[0, 2:], change[2:, 2:] = centre, root.T
+    mixes, shares = module.methods.mixes().double().numpy(), module.methods.method_shares.double().numpy()
+    # Rescale the selectivities so that real methods differ by 1 on each. The floor matters when they are few.
+    root = np.linalg.cholesky((mixes.T * shares) @ mixes + (MIX_UNIT / 10) ** 2 * np.eye(mixes.shape[1]))
+    change = block_diag(np.eye(2), root.T)
     for part in ("weight", "bias"):
         weights[f"rt_head.{part}"] = change @ weights[f"rt_head.{part}"]
     inputs = torch.as_tensor(design.inputs, dtype=torch.float32)
     elution = (
         module.network(inputs, torch.zeros(len(inputs), design.ion_features.shape[1]))[0].numpy() @ change.T
     )
-    warps = module.methods.warps(module.methods.method_shape).double().numpy()
+    warps = module.methods.warps().double().numpy()
     return Net(
         design.featuriser,
         design.scaling,
         weights,
         measure_support(corpus),
         measure_prevalence(corpus),
-        summarise_methods(design, elution, warps, np.linalg.solve(root, (mixes - centre).T).T),
+        summarise_methods(design, elution, warps, np.linalg.solve(root, mixes.T).T),
         training_record(corpus, **asdict(module.settings)),
     )
-
-
-def _how_methods_differ(design: Design, mixes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The mean of the reversed-phase methods' mixes, and a square root of their covariance."""
-    timed = design.rows[(design.rows["rt_weight"] > 0) & ~design.rows["class_separation"]]
-    lipids = timed.groupby("method")["lipid"].nunique()
-    informative = mixes[lipids.index[lipids >= _INFORMATIVE_LIPIDS]]
-    centre = informative.sum(axis=0) / max(len(informative), 1)
-    # One imagined method drawn from the prior keeps the covariance sound when real ones are few.
-    scatter = (informative - centre).T @ (informative - centre) + (MIX_UNIT / 2) ** 2 * np.eye(len(centre))
-    return centre, np.linalg.cholesky(scatter / (len(informative) + 1))

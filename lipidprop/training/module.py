@@ -20,7 +20,7 @@ class Multitask(lightning.LightningModule):
         self.settings = settings
         self.first_class_column = design.inputs.shape[1] - len(design.featuriser.classes)
         self.network = Network(design.inputs.shape[1], design.ion_features.shape[1], settings)
-        self.methods = LcMethods(design.method_of_batch, settings.selectivities)
+        self.methods = LcMethods(design, settings.selectivities)
         self.studies = CcsStudies(design.is_drift_tube, int(design.rows["quirk"].max()) + 1)
         self.rt_noise = nn.Parameter(torch.full((len(self.methods.method_of_batch),), -2.0))
         self.ccs_noise = nn.Parameter(torch.full((len(self.studies.anchors),), -1.0))
@@ -46,16 +46,22 @@ class Multitask(lightning.LightningModule):
         ion_features, batch, study = column("ion_features"), column("batch"), column("study")
         elution, ccs = self.network(inputs, ion_features)
 
-        rt_error = self.methods(elution, batch, column("class_separation")) - column("rt")
+        times, departure = self.methods(elution, batch, column("class_separation"))
+        rt_error = times - column("rt")
         ccs_error = ccs + self.studies(study, column("quirk"), ion_features[:, 0]) - column("ccs")
         misfit = column("rt_weight") * self._student(rt_error, _LEAST_RT_NOISE + self.rt_noise.exp()[batch])
+        # Without this, what only a few labs report would be learnt as their quirk and not reach the index.
+        misfit += column("rt_weight") * (departure / self.settings.departure).square() / 2
         misfit += column("ccs_weight") * self._student(
             ccs_error, _LEAST_CCS_NOISE + self.ccs_noise.exp()[study]
         )
 
-        # The warps could absorb any shift or stretch of the index and the polarity, so pin both.
-        scales = elution[:, :2]
-        drift = (scales.mean(dim=0) ** 2 + (scales.std(dim=0, correction=0) - 1) ** 2).sum()
+        # The warps could absorb any shift or stretch, so pin the index and the polarity to mean 0 and
+        # variance 1, and keep the selectivities from acting as either.
+        drift = (
+            elution.mean(dim=0).square().sum() + (elution[:, :2].square().mean(dim=0) - 1).square().sum() / 4
+        )
+        drift += 0.1 * (elution[:, 2:] * elution[:, :1]).mean(dim=0).square().sum()
         prior = (
             sum(values.square().sum() for values in (*self.methods.parameters(), *self.studies.parameters()))
             / 2

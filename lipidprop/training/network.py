@@ -6,6 +6,7 @@ from torch import Tensor, nn
 from torch.nn.functional import silu
 
 from lipidprop.models import warp
+from lipidprop.training.design import Design
 from lipidprop.training.settings import Settings
 
 MIX_UNIT = 0.1
@@ -44,46 +45,59 @@ def _constant(values: np.ndarray) -> Tensor:
 class LcMethods(nn.Module):
     """Each method's warp and selectivity mix, and each batch's small departure from its method.
 
-    Every parameter is scaled so that its prior is a standard normal.
+    Every parameter is scaled so that its prior is a standard normal. Batches are centred on their
+    method and the mixes on their average, which makes the index that of the average method.
     """
 
     start: Tensor
     shapes: Tensor
     basis: Tensor
     method_of_batch: Tensor
+    batch_centring: Tensor
+    method_shares: Tensor
 
-    def __init__(self, method_of_batch: np.ndarray, selectivities: int) -> None:
+    def __init__(self, design: Design, selectivities: int) -> None:
         super().__init__()
-        methods, batches = int(method_of_batch.max(initial=0)) + 1, max(len(method_of_batch), 1)
+        method_of_batch, sizes = (
+            design.method_of_batch,
+            design.rows.groupby("batch")["rt_weight"].sum().to_numpy(),
+        )
+        if not len(method_of_batch):  # A corpus of CCS alone: one idle batch keeps the shapes valid.
+            method_of_batch, sizes = np.zeros(1, int), np.ones(1)
+        methods, batches = method_of_batch.max() + 1, len(method_of_batch)
+        siblings = (method_of_batch[:, None] == method_of_batch) * sizes
         self.register_buffer("start", _constant(warp.PLAIN_GRADIENT))
         self.register_buffer("shapes", _constant(warp.SHAPES))
         self.register_buffer("basis", _constant(warp.BASIS))
+        self.register_buffer("method_of_batch", torch.tensor(method_of_batch, dtype=torch.long))
         self.register_buffer(
-            "method_of_batch", torch.as_tensor(np.resize(method_of_batch, batches), dtype=torch.long)
+            "batch_centring", _constant(np.eye(batches) - siblings / siblings.sum(axis=1)[:, None])
         )
+        self.register_buffer("method_shares", _constant(design.method_shares(methods)))
         self.method_shape = nn.Parameter(torch.zeros(methods, warp.SIZE))
         self.batch_shape = nn.Parameter(torch.zeros(batches, warp.SIZE))
         self.method_mix = nn.Parameter(torch.randn(methods, selectivities) * 0.1)
         self.batch_mix = nn.Parameter(torch.zeros(batches, selectivities))
 
-    def warps(self, shape: Tensor) -> Tensor:
-        return self.start + shape @ self.shapes.T
+    def warps(self) -> Tensor:
+        return self.start + self.method_shape @ self.shapes.T
 
-    def batch_mixes(self) -> Tensor:
-        return MIX_UNIT * (self.method_mix[self.method_of_batch] + 0.3 * self.batch_mix)
+    def mixes(self) -> Tensor:
+        return MIX_UNIT * (self.method_mix - self.method_shares @ self.method_mix)
 
-    def batch_warps(self) -> Tensor:
-        return self.warps(self.method_shape[self.method_of_batch] + 0.1 * self.batch_shape)
-
-    def forward(self, elution: Tensor, batch: Tensor, class_separation: Tensor) -> Tensor:
-        """Each row's time, as a share of its method's run."""
-        reversed_phase = elution[:, 0] + (elution[:, 2:] * self.batch_mixes()[batch]).sum(dim=1)
+    def forward(self, elution: Tensor, batch: Tensor, class_separation: Tensor) -> tuple[Tensor, Tensor]:
+        """Each row's time, as a share of its method's run, and how far its method moves it from the index."""
+        mixes = self.mixes()[self.method_of_batch] + 0.3 * MIX_UNIT * self.batch_centring @ self.batch_mix
+        warps = (
+            self.warps()[self.method_of_batch] + 0.1 * self.batch_centring @ self.batch_shape @ self.shapes.T
+        )
+        departure = (elution[:, 2:] * mixes[batch]).sum(dim=1)
+        reversed_phase = elution[:, 0] + departure
         position = (torch.where(class_separation, elution[:, 1], reversed_phase) - warp.GRID[0]) / warp.STEP
-        warps = self.batch_warps()
         rise = torch.exp(warps[:, 1:] @ self.basis.T) * warp.STEP
         risen = torch.exp(warps[:, :1]) + rise.cumsum(dim=1) - rise
         cell = position.detach().long().clamp(0, rise.shape[1] - 1)
-        return risen[batch, cell] + (position - cell) * rise[batch, cell]
+        return risen[batch, cell] + (position - cell) * rise[batch, cell], departure
 
 
 class CcsStudies(nn.Module):

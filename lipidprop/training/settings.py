@@ -21,6 +21,8 @@ class Settings:
     sum_rate: float = 0.2
     # How often its class is hidden, so that descriptors alone can place a class never seen.
     hidden_class_rate: float = 0.1
+    # How far a method is expected to move a lipid from the shared index.
+    departure: float = 0.15
     # Degrees of freedom of the Student-t loss. Few of them make misannotations nearly weightless.
     tail: float = 2.0
 

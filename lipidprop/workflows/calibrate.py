@@ -6,10 +6,11 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from lipidprop.calibration.recipes import RecipeFit
 from lipidprop.errors import LipidpropError, LipidpropWarning
 from lipidprop.io.tables import TableSource, read_table
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibration import Calibration
+from lipidprop.workflows.calibration import Calibration, fits_of
 from lipidprop.workflows.fitting import Choices, named_methods
 from lipidprop.workflows.self_report import describe_suspects
 from lipidprop.workflows.standards import Standard, read_standards
@@ -47,6 +48,9 @@ def calibrate(
             _require_enough(rows, table.source)
     calibration = Calibration(rows, choices, load_model(model), path)
     report = calibration.standards
+    retention = fits_of(calibration, load_model(model)).rt
+    if isinstance(retention, RecipeFit) and all(map(retention.gap, retention.references)):
+        raise LipidpropError(f"With these standards, {retention.gap(retention.references[0])}.")
     suspects = describe_suspects(report)
     logging.getLogger("lipidprop").info(calibration.summary().removesuffix(suspects).rstrip())
     if suspects:

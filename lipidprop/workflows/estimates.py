@@ -112,3 +112,11 @@ def beside_input(original: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
         renamed[column] = name
     parts = [original.rename(columns=renamed), results]
     return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+
+
+def joined(*texts: np.ndarray) -> np.ndarray:
+    """Row by row, the texts that are not empty. Each distinct combination is joined once."""
+    if not len(texts[0]):
+        return np.zeros(0, object)
+    codes, combinations = pd.MultiIndex.from_arrays(texts).factorize()
+    return np.array(["; ".join(filter(None, parts)) for parts in combinations], object)[codes]

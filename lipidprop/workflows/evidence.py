@@ -1,14 +1,16 @@
 """How well each candidate's m/z, RT and CCS agree with what was measured, and the verdict that follows."""
 
 import logging
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.estimate import TAIL, half_width
+from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA
 from lipidprop.chem.tolerance import Tolerance
-from lipidprop.errors import LipidpropError
+from lipidprop.errors import LipidpropError, LipidpropWarning
 
 # A measurement rejects a candidate if it lies outside the interval that holds this share of true ones.
 _KEPT = 0.975
@@ -57,6 +59,14 @@ class Check:
 def check_mass(rows: pd.DataFrame, mz_calc: np.ndarray, is_measured: bool, window: Tolerance | None) -> Check:
     """`mz_calc` is NaN where the adduct is unknown. The file's own mass errors give their centre and spread."""
     mz = rows["mz"].to_numpy()
+    if _is_not_mz(mz - mz_calc, rows):
+        warnings.warn(
+            "The m/z is not judged: for most features it is about 1 or more from that of every candidate. "
+            "Check that the column holds m/z and not neutral masses, and that the adducts are right.",
+            LipidpropWarning,
+            stacklevel=3,
+        )
+        mz = np.full(len(mz), np.nan)
     ppm = 1e6 * (mz / mz_calc - 1)
     decimals = _decimals(mz)
     if is_measured and decimals > 1:
@@ -121,6 +131,11 @@ def _check(
     conditions = [np.isnan(measured), np.isnan(z) | ~grounded, ~beyond, error < 0]
     outcome = np.select(conditions, [_UNMEASURED, _UNJUDGED, _AGREES, _LOW], _HIGH)
     return Check(z, np.nan_to_num(log_odds), outcome)
+
+
+def _is_not_mz(error: np.ndarray, rows: pd.DataFrame) -> bool:
+    nearest = pd.Series(np.abs(error))[~rows["proposed"]].groupby(rows["feature"]).min().dropna()
+    return len(nearest) >= _FEWEST_FOR_MASS and (nearest > NOMINAL_TOLERANCE_DA).mean() > 0.75
 
 
 def _decimals(mz: np.ndarray) -> int:

@@ -94,7 +94,7 @@ def annotate_msp(
     ccs = predicted["ccs_pred"].where(predicted["ccs_grounded"] & has_ion).take(codes)
     update_msp(table.path, path, rt_min=rt_min, ccs=ccs)
     logging.getLogger("lipidprop").info(
-        "Of %d records, %d got an RT and %d a CCS. The others keep what they had; predict on the file gives the reasons.",
+        "Of %d records, %d got an RT and %d a CCS. The others keep their own values; predict says why.",
         len(table),
         rt_min.count(),
         ccs.count(),

@@ -11,7 +11,7 @@ from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate import calibrate
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.entries import Progress, read_entries
-from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate
+from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined
 from lipidprop.workflows.standards import has_standards
 
 _MOST_LISTED = 5
@@ -43,6 +43,7 @@ def predict(
     entries, codes = read_entries(table.fields, progress)
     fits = fits_of(calibration, loaded)
     result = estimate(entries, fits, loaded, coverage)[list(COLUMNS)].take(codes)
+    result["note"] = joined(table.problems.to_numpy(), result["note"].to_numpy())
     _log_outcome(result["status"].to_numpy(), result["note"].to_numpy(), table, has_rt=fits.rt is not None)
     return beside_input(table.original, result)
 

@@ -16,7 +16,7 @@ from lipidprop.workflows import evidence
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.candidates import Candidates, read_candidates
 from lipidprop.workflows.entries import Progress
-from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate
+from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined
 from lipidprop.workflows.fitting import Choices, Fits
 from lipidprop.workflows.proposals import SEARCH_TOLERANCE, with_proposals
 from lipidprop.workflows.self_calibration import FEWEST_LIPIDS, cross_estimate, fields_to_learn
@@ -79,7 +79,7 @@ def score(
     total = pd.Series(before + rt.log_odds + ccs.log_odds).round(3)
     readable = total.notna().to_numpy()
     result = estimates[list(COLUMNS)].take(entry).reset_index(drop=True)
-    result["note"] = _joined(
+    result["note"] = joined(
         np.where(readable, reason, ""), table.problems.to_numpy()[rows["row"]], result["note"].to_numpy()
     )
     result = result.assign(
@@ -145,7 +145,7 @@ def _estimates(
     fields = fields_to_learn(found, fits, trusted)
     if fits.rt is None and "rt_min" not in fields and rows["rt_min"].notna().any():
         warnings.warn(
-            f"RT is not judged: that takes standards, or {FEWEST_LIPIDS} different lipids at different times in the table.",
+            f"RT is not judged: that takes standards, or {FEWEST_LIPIDS} different lipids in the table.",
             LipidpropWarning,
             stacklevel=3,
         )
@@ -168,9 +168,3 @@ def _rows_to_keep(rows: pd.DataFrame, result: pd.DataFrame, most: int | None) ->
         place = result["score"][wanted].groupby(rows["row"]).rank(method="first", ascending=False)
         wanted = place.reindex(rows.index) <= most
     return (wanted | ~(rows["proposed"] | rows["row"].isin(rows["row"][wanted]))).to_numpy()
-
-
-def _joined(*texts: np.ndarray) -> np.ndarray:
-    """Row by row, the texts that are not empty. Each distinct combination is joined once."""
-    codes, combinations = pd.MultiIndex.from_arrays(texts).factorize()
-    return np.array(["; ".join(filter(None, parts)) for parts in combinations], object)[codes]

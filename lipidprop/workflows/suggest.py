@@ -7,7 +7,7 @@ import pandas as pd
 
 from lipidprop.calibration.choice import choose_standards
 from lipidprop.calibration.kernel import Points
-from lipidprop.calibration.priors import rt_priors
+from lipidprop.calibration.priors import rt_prior
 from lipidprop.calibration.process import Process, fit
 from lipidprop.calibration.retention import ProcessFit
 from lipidprop.chem.resources import load
@@ -83,7 +83,7 @@ def _rt_process(fits: Fits, mode: str, model: Model) -> Process:
     if fits.rt:
         raise LipidpropError("Standards cannot be suggested for a published recipe. Calibrate without it.")
     nothing, no_times = lipid_points(model, []), np.zeros(0)
-    return fit(rt_priors(modes_for(mode.lower())[0], model, nothing, no_times)[0], nothing, no_times)
+    return fit(rt_prior(modes_for(mode.lower())[0], model, nothing, no_times), nothing, no_times)
 
 
 def _readable(source: TableSource) -> list[tuple[str, Entry]]:
