@@ -16,6 +16,7 @@ ROLES = {
     "calibrant": "standard",
     "target": "target",
     "test": "target",
+    "predict": "target",
 }
 LABELS = {"name": "lipid name", "smiles": "SMILES", "mz": "m/z", "rt_min": "retention time", "ccs": "CCS"}
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lipidprop.chem.adducts import parse_adduct
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import blank_text, map_text, meaning, tidy
 from lipidprop.io.columns import LABELS, ROLES, find_header, per_sample
@@ -56,6 +57,9 @@ class FieldReader:
             fields.loc[fields["name"] == "", "smiles"] = ""
         if self.format.neutral_mass:
             self._choose_adducts(fields)
+        if self.format.mass_as_mz and find_header(self.columns.get("mz", []), self.format.mass_as_mz):
+            self.remarks["mz"] = "a neutral mass, converted with the adduct"
+            fields["mz"] = list(map(_mz_of, fields["adduct"], fields["mz"]))
         # Half of "Cer 18:1;O2/16:0" would pass for another lipid.
         if self.spoiled:
             fields.loc[list(self.spoiled), list(TEXT_FIELDS)] = ""
@@ -159,10 +163,15 @@ class FieldReader:
         fields.loc[several.tolist(), "adduct"] = [_adduct_at(*row) for row in rows]
 
 
+def _mz_of(adduct: str, mass: float) -> float:
+    try:
+        return round(parse_adduct(adduct).mz(mass), 5)
+    except LipidpropError:
+        return np.nan
+
+
 def _adduct_at(cell: str, mass: float, mz: float) -> str:
     """The adduct of a list that puts `mass` at `mz`. If none does, the list stays: none may be assumed."""
-    from lipidprop.chem.adducts import parse_adduct
-
     errors = {}
     for text in _ADDUCT_SEPARATOR.split(cell):
         try:

@@ -35,6 +35,7 @@ class Format:
     minutes_from: str = ""
     unannotated: str = ""
     neutral_mass: str = ""
+    mass_as_mz: str = ""
     mz_is_measured: bool = True
 
     def is_signed_by(self, keys: set[str]) -> bool:

@@ -35,7 +35,7 @@ class Header:
 
 def find_header(rows: Sequence[Row], wanted: Collection[str] = ()) -> Header | None:
     """The row that names the most known columns. `wanted` are the headers that the user named."""
-    wanted_keys = {header_key(header) for header in wanted}
+    wanted_keys = {header_key(header) for header in wanted if header}
     best = None
     data_began = False
     for index, row in enumerate(rows):

@@ -73,7 +73,7 @@ EXPORTS = [
     ),
     (
         "metaboscape",
-        "FEATURE_ID,RT,PEPMASS,CCS,NAME_METABOSCAPE,ADDUCT\n4,450,760.585,285.5,PC 34:1,[M+H]+\n",
+        "FEATURE_ID,RT,PEPMASS,CCS,NAME_METABOSCAPE,ADDUCT\n4,450,759.577724,285.5,PC 34:1,[M+H]+\n",
         PC | {"feature": "4", "ccs": 285.5},
     ),
     ("metaboscape", "RT [min],m/z meas.,Name,Ions\n7.5,760.585,PC 34:1,[M+H]+\n", PC),
