@@ -1,6 +1,7 @@
 """Choose a small, fast descriptor set from the whole RDKit and Mordred pool.
 
-1. Fast: keep the descriptors that add up over a lipid's building blocks, checked against whole molecules.
+1. Fast: keep the descriptors that add up over a lipid's building blocks, checked against whole molecules,
+   and that take about a millisecond or less for one block.
 2. Small: add them one at a time, each time the one that most lowers a ridge regression's error on labs
    left out. The error counts RT and CCS, both with the lipid features and with descriptors alone, which
    is all that a structure of an unknown class has.
@@ -8,6 +9,7 @@
 
 import argparse
 import json
+import timeit
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -16,7 +18,7 @@ import pandas as pd
 
 from lipidprop.chem.lipid import Lipid
 from lipidprop.features.descriptor_set import DescriptorSet
-from lipidprop.features.descriptors import mordred_pool, rdkit_pool
+from lipidprop.features.descriptors import describe, mordred_pool, rdkit_pool
 from lipidprop.features.featuriser import descriptor_matrix
 from lipidprop.models import warp
 from lipidprop.training.corpus import Corpus, read_corpus
@@ -29,6 +31,7 @@ FOLDS = 5
 RIDGE = 1.0
 MOST = 24
 LEAST_GAIN = 0.002
+PROBE, SLOWEST_S = "COC(=O)CCCCCCCC=CCCCCCCCC", 0.0012
 # Only used to bring the labs onto one scale before the selection starts.
 STARTER = DescriptorSet(rdkit=("MolLogP", "TPSA", "HeavyAtomCount", "RingCount"), additive=True)
 
@@ -45,6 +48,13 @@ def additive_descriptors(pool: DescriptorSet, lipids: list[Lipid]) -> list[str]:
     with np.errstate(invalid="ignore", over="ignore"):
         agree = np.abs(whole - summed).max(axis=0) <= 1e-3 * whole.std(axis=0) + 1e-9
     return [name for name, good in zip(pool.names, agree, strict=True) if good]
+
+
+def is_quick(name: str) -> bool:
+    """Path and cluster searches cost more than all the rest together, so a rough clock is enough."""
+    alone = subset([name])
+    describe("CCCC", alone)
+    return min(timeit.repeat(lambda: describe.__wrapped__(PROBE, alone), number=1, repeat=3)) < SLOWEST_S
 
 
 class Task:
@@ -144,8 +154,8 @@ def main() -> None:
     kinds = [f"{lipid.lipid_class} {lipid.chains[0].link}" for lipid in lipids]
     examples = list(lipids.groupby(np.array(kinds)).sample(1, random_state=0))
     pool = DescriptorSet(rdkit=tuple(rdkit_pool()), mordred=tuple(mordred_pool()))
-    fast = subset(additive_descriptors(pool, examples))
-    print(f"{len(fast.names)} of {len(pool.names)} descriptors add up over building blocks", flush=True)
+    fast = subset(list(filter(is_quick, additive_descriptors(pool, examples))))
+    print(f"{len(fast.names)} of {len(pool.names)} descriptors are additive and quick", flush=True)
 
     tasks, others = tasks_of(corpus, fast)
     ion_columns = build_design(corpus, DescriptorSet()).ion_features.shape[1]

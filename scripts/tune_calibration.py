@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.left_out import Lab, figures, left_out_labs
-
 from lipidprop.calibration import priors
 from lipidprop.training.corpus import read_corpus
 from lipidprop.training.fit_net import fit_net
@@ -15,22 +14,23 @@ from lipidprop.training.settings import Settings
 PRIORS_FILE = Path(priors.__file__).with_suffix(".toml")
 # `width` is set from the coverage that is printed. The others guard cases that the episodes rarely hold.
 FIXED = ("width", "blunder", "groundless", "lipid")
-LEAST_GAIN = 0.0007
+LEAST_GAIN = 0.001
+KINDS = {"lookalike": "gradient"}
 
 
 def tune(labs: list[Lab], kind: str, draws: int, factors: list[float]) -> None:
     section = priors.NUMBERS[kind]
     knobs: dict[str, tuple[dict[str, Any], str]] = {
         **{name: (section, name) for name, value in section.items() if isinstance(value, float)},
-        **{name: (term, "size") for name, term in section["terms"].items()},
+        **{name: (term, "size") for name, term in section.get("terms", {}).items()},
     }
-    best = figures(labs, kind, draws)["loss"].mean()
+    best = figures(labs, KINDS.get(kind, kind), draws)["loss"].mean()
     for factor in factors:
         for name, (owner, key) in knobs.items():
             for step in () if name in FIXED else (factor, 1 / factor):
                 before = owner[key]
                 owner[key] = float(f"{before * step:.2g}")
-                loss = figures(labs, kind, draws)["loss"].mean()
+                loss = figures(labs, KINDS.get(kind, kind), draws)["loss"].mean()
                 if loss < best - LEAST_GAIN:
                     print(f"{name}: {before} -> {owner[key]}, loss {loss:.4f}", flush=True)
                     best = loss
@@ -48,7 +48,7 @@ def store(section: str, name: str, value: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("section", choices=["gradient", "hilic", "mobility"])
+    parser.add_argument("section", choices=["gradient", "lookalike", "hilic", "mobility"])
     parser.add_argument("--data", type=Path, required=True, help="a folder of training tables")
     parser.add_argument(
         "--models", type=Path, default=Path("runs/left_out/net"), help="where fold models are kept"
@@ -59,11 +59,14 @@ def main() -> None:
     parser.add_argument("--factors", type=float, nargs="*", default=[2.0, 1.5], help="the step of each sweep")
     arguments = parser.parse_args()
 
-    labs = left_out_labs(
-        read_corpus([arguments.data]), lambda corpus: fit_net(corpus, Settings()), arguments.models
-    )
+    labs = left_out_labs(read_corpus([arguments.data]), fit_net, Settings(), arguments.models)
     tune(labs, arguments.section, arguments.draws, arguments.factors)
-    print(figures(labs, arguments.section, 10).groupby("standards").mean().round(3))
+    print(
+        figures(labs, KINDS.get(arguments.section, arguments.section), 10)
+        .groupby("standards")
+        .mean()
+        .round(3)
+    )
 
 
 if __name__ == "__main__":

@@ -17,10 +17,13 @@ from lipidprop.models.checkpoint import checkpoint_files, load_model
 from lipidprop.models.model import Model
 from lipidprop.training.corpus import Corpus
 from lipidprop.training.folds import lab_folds
+from lipidprop.training.settings import Settings
 
 FOLDS = 3
 SIZES = (5, 15, 50)
 _FEWEST_ROWS, _MOST_ROWS = 90, 300
+
+Trainer = Callable[[Corpus, Settings], Model | None]
 
 
 @dataclass(frozen=True)
@@ -35,18 +38,22 @@ class Lab:
     values: np.ndarray
 
 
-def left_out_labs(corpus: Corpus, train: Callable[[Corpus], Model | None], folder: Path) -> list[Lab]:
-    """Models found in `folder` are used again, so an interrupted run loses little."""
+def trained(stem: Path, train: Trainer, corpus: Corpus, settings: Settings) -> Path:
+    """Train into `stem`, unless a model is there already, so that an interrupted run loses little."""
+    if not stem.with_suffix(".json").exists():
+        model = train(corpus, settings)
+        assert model
+        stem.parent.mkdir(parents=True, exist_ok=True)
+        for suffix, content in checkpoint_files(model).items():
+            stem.with_suffix(suffix).write_bytes(content)
+    return stem
+
+
+def left_out_labs(corpus: Corpus, train: Trainer, settings: Settings, folder: Path) -> list[Lab]:
     fold_of = lab_folds(corpus, FOLDS)
-    folder.mkdir(parents=True, exist_ok=True)
     labs: list[Lab] = []
     for fold in range(FOLDS):
-        stem = folder / f"fold{fold}"
-        if not stem.with_suffix(".json").exists():
-            model = train(corpus.where(fold_of != fold))
-            assert model
-            for suffix, content in checkpoint_files(model).items():
-                stem.with_suffix(suffix).write_bytes(content)
+        stem = trained(folder / f"fold{fold}", train, corpus.where(fold_of != fold), settings)
         for table, rows in corpus.rows[fold_of == fold].groupby("table"):
             labs += _labs_of(str(table), rows, load_model(stem))
     return labs

@@ -1,0 +1,79 @@
+"""Wrong standards, chosen standards, many standards, and isomers."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import lipidprop
+from benchmarks.accuracy import results
+from benchmarks.episodes import REVERSED_PHASE, Episode, episodes, headline, run, with_model
+from benchmarks.markdown import listing, table
+
+NETWORK = with_model("net")
+ELUTION_ORDERS = (
+    ("LPC 0:0/18:1", "LPC 18:1/0:0"),
+    ("SM d18:1/24:1", "SM d18:2/24:0"),
+    ("PC 18:2_18:2", "PC 16:0_20:4"),
+    ("PC O-18:1/18:1", "PC P-18:0/18:1"),
+)
+CIS, TRANS = "PC 18:1(9Z)/18:1(9Z)", "PC 18:1(9E)/18:1(9E)"
+
+
+def wrong_standard(data: Path) -> str:
+    random, spoilt, named = np.random.default_rng(0), [], []
+    for episode in episodes(data, REVERSED_PHASE, (15,)):
+        times, row = episode.standards["rt_min"].to_numpy(copy=True), random.integers(15)
+        shift = 0.2 * episode.span
+        times[row] += shift if times[row] <= shift else random.choice([-shift, shift])
+        spoilt.append(replace(episode, standards=episode.standards.assign(rt_min=times)))
+        named.append(lipidprop.calibrate(spoilt[-1].standards).standards["status"][row] == "suspect")
+    before = headline(results(data, "Reversed-phase RT")["Network"])[15]
+    after = headline(run(NETWORK, iter(spoilt)))[15]
+    return listing(
+        {
+            "Error with one of 15 moved by 20% of the span": f"{after:.2f}% of span ({after / before - 1:+.0%})",
+            "Episodes in which that standard is named": f"{sum(named)} of {len(named)}",
+        }
+    )
+
+
+def suggestions(data: Path) -> str:
+    chosen = []
+    for episode in episodes(data, REVERSED_PHASE, (5,)):
+        # Each draw offers another 60 lipids, as a lab's shelf would.
+        whole = pd.concat([episode.standards, episode.targets]).drop_duplicates("name")
+        shelf = whole.sample(60, random_state=episode.draw)
+        order = lipidprop.suggest(whole["name"], choose_from=shelf["name"], count=15)["name"]
+        for size in (5, 15):
+            picked = whole["name"].isin(order[:size])
+            chosen.append(replace(episode, standards=whole[picked], targets=whole[~picked]))
+    rows = {
+        "Drawn at random": headline(results(data, "Reversed-phase RT")["Network"])[[5, 15]],
+        "Chosen by `suggest` from 60 drawn at random": headline(run(NETWORK, iter(chosen))),
+    }
+    return table(pd.DataFrame(rows).T.add_suffix(" standards"), "Reversed-phase RT, % of span")
+
+
+def growth(data: Path) -> str:
+    """On the largest table, with the same 300 targets throughout."""
+    whole = pd.read_csv(data / "benchmark" / "rt" / "adipose.csv")
+    shuffles = [whole.sample(frac=1, random_state=draw) for draw in range(3)]
+    growing = (
+        Episode("adipose", "rt", draw, rows[300 : 300 + size], rows[:300])
+        for size in (2, 5, 15, 50, 150, 400, 1000)
+        for draw, rows in enumerate(shuffles)
+    )
+    return table({"`adipose`, % of span": headline(run(NETWORK, growing))}, "Standards")
+
+
+def isomers(_data: Path) -> str:
+    figures = {}
+    for model in ("net", "lasso"):
+        cis, trans = lipidprop.predict([CIS, TRANS], model=model)["ccs_pred"]
+        figures[model] = {f"CCS of {TRANS} over that of 9Z": f"{trans / cis - 1:+.2%}"}
+        for first, second in ELUTION_ORDERS:
+            early, late = lipidprop.predict([first, second], model=model)["rt_index"]
+            figures[model][f"`rt_index` of {second} minus that of {first}"] = f"{late - early:+.2f}"
+    return table(pd.DataFrame(figures).set_axis(["Network", "LASSO"], axis=1), "Measured to be positive")

@@ -1,0 +1,103 @@
+"""How fast names become predictions, calibrations and scores. The measurements in it are simulated."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import lipidprop
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+PANEL = "PC,PE,PI,PS,PG,PA,PC O-,PE P-,DG,Cer,SM,HexCer,TG"
+_DISTINCT = """
+import sys, time, lipidprop
+names = open(sys.argv[1]).read().splitlines()
+calibration = lipidprop.calibrate(sys.argv[2])
+start = time.perf_counter()
+lipidprop.predict(names, calibration)
+middle = time.perf_counter()
+lipidprop.predict(names[:100] * 2000, calibration)
+print(len(names) / (middle - start), 200_000 / (time.perf_counter() - middle))
+"""
+_PEAK_MEMORY = """
+import atexit, resource, sys
+from lipidprop.cli.main import run
+atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20))
+run()
+"""
+
+
+def seconds(action: Callable[..., object], *arguments: object) -> float:
+    start = time.perf_counter()
+    action(*arguments)
+    return time.perf_counter() - start
+
+
+def python(*arguments: object) -> str:
+    """Run in a new process, so that nothing is cached."""
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], check=True, capture_output=True, text=True
+    ).stdout
+
+
+def simulated_run(names: list[str]) -> pd.DataFrame:
+    random = np.random.default_rng(0)
+    predicted = lipidprop.predict(names, lipidprop.calibrate(lc_method="riken"))
+    return pd.DataFrame(
+        {
+            "name": names,
+            "adduct": predicted["ion"],
+            "mz": (predicted["mz_calc"] * random.normal(1, 2e-6, len(names))).round(5),
+            "rt_min": (predicted["rt_pred"] + random.normal(0, 0.05, len(names))).abs().round(3),
+            "ccs": (predicted["ccs_pred"] * random.normal(1, 0.003, len(names))).round(2),
+        }
+    )
+
+
+def measure() -> dict[str, str]:
+    names = pd.Series(lipidprop.enumerate_panel(PANEL, level="molecular")).sample(20_000, random_state=0)
+    run = simulated_run(list(names))
+    figures = {
+        f"Calibrate RT on {size:,} standards": f"{seconds(lipidprop.calibrate, run[['name', 'rt_min']][:size]):.2f} s"
+        for size in (15, 5000)
+    }
+    figures["Calibrate RT and CCS on 5,000 standards"] = (
+        f"{seconds(lipidprop.calibrate, run[5000:10_000]):.1f} s"
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        listed, standards, candidates, output = (
+            Path(scratch) / name for name in ("n.txt", "s.csv", "c.csv", "o.csv")
+        )
+        listed.write_text("\n".join(names), encoding="utf-8")
+        run[:15].to_csv(standards, index=False)
+        distinct, repeated = map(float, python("-c", _DISTINCT, listed, standards).split())
+        figures["Predict 20,000 distinct names"] = f"{distinct:,.0f} a second"
+        figures["Predict repeated names"] = f"{repeated:,.0f} a second"
+        for size, options in ((250_000, True), (500_000, True), (1_000_000, True), (1_000_000, False)):
+            rows = run.sample(size, replace=True, random_state=0).assign(feature=np.arange(size) // 4)
+            rows.assign(rt_min=(rows["rt_min"] + np.arange(size) % 100 / 1000).round(3)).to_csv(
+                candidates, index=False
+            )
+            start = time.perf_counter()
+            extra = ["--standards", standards] if options else []
+            memory = float(python("-c", _PEAK_MEMORY, "score", candidates, "-o", output, *extra))
+            label = (
+                f"`lipidprop score`, {size:,} rows over 20,000 lipids, {'15' if options else 'no'} standards"
+            )
+            figures[label] = f"{time.perf_counter() - start:.0f} s, {memory:.2f} GB"
+    example = ["predict", EXAMPLES / "serum_lipids.csv", "--standards", EXAMPLES / "serum_standards.csv"]
+    figures["The README's example, from a cold start"] = (
+        f"{seconds(python, '-m', 'lipidprop', *example):.1f} s"
+    )
+    figures["`lipidprop --help`"] = f"{seconds(python, '-m', 'lipidprop', '--help'):.2f} s"
+    return figures
+
+
+if __name__ == "__main__":
+    for label, figure in measure().items():
+        print(f"{label}: {figure}")

@@ -1,0 +1,104 @@
+"""Run the benchmarks and print their tables. With --write, also put them into docs/benchmarks.md."""
+
+import argparse
+import re
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+import lipidprop
+from benchmarks import accuracy, robustness, scoring
+from benchmarks.markdown import listing
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGE = ROOT / "docs" / "benchmarks.md"
+
+Section = Callable[[Path], str]
+
+
+def _listed(module: str) -> Section:
+    return lambda data: listing(import_module(f"benchmarks.{module}").measure(data))
+
+
+def _ablation(name: str) -> Section:
+    return lambda data: getattr(import_module("benchmarks.ablations"), name)(data)  # Loads Lightning.
+
+
+def _speed(_data: Path) -> str:
+    """Each script gets a process of its own, so that none inherits another's caches or memory."""
+    scripts = sorted((ROOT / "scripts" / "benchmarks").glob("speed_*.py"))
+    outputs = [
+        subprocess.run([sys.executable, script], check=True, stdout=subprocess.PIPE, text=True)
+        for script in scripts
+    ]
+    return listing(dict(line.rsplit(": ", 1) for output in outputs for line in output.stdout.splitlines()))
+
+
+QUICK: dict[str, Section] = {
+    "errors": accuracy.errors,
+    "intervals": accuracy.intervals,
+    "modes": accuracy.modes,
+    "recipes": accuracy.recipes,
+    "wrong-standard": robustness.wrong_standard,
+    "suggest": robustness.suggestions,
+    "growth": robustness.growth,
+    "isomers": robustness.isomers,
+    "candidates": scoring.candidates,
+    "swapped": scoring.swapped,
+    "structures": _listed("structures"),
+    "names": _listed("names"),
+    "gsl": _listed("gsl"),
+}
+SLOW: dict[str, Section] = {
+    "speed": _speed,
+    "ablations": _ablation("ingredients"),
+    "conformers": _ablation("conformers"),
+    "named-methods": _ablation("named_methods"),
+    "training-labs": _ablation("training_labs"),
+}
+
+
+def put_on_page(name: str, text: str) -> None:
+    block = re.compile(rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)")
+    page, found = block.subn(lambda _: f"\n{text}\n\n", PAGE.read_text(encoding="utf-8"))
+    if not found:
+        raise SystemExit(f"{PAGE} has no place marked <!-- {name} -->.")
+    PAGE.write_text(page, encoding="utf-8")
+
+
+def main() -> None:
+    sections = QUICK | SLOW
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "sections", nargs="*", help=f"any of: {', '.join(sections)}. By default those before speed"
+    )
+    parser.add_argument("--all", action="store_true", help="also the sections that take long")
+    parser.add_argument(
+        "--write", action="store_true", help="rewrite those sections of the page, and its plot"
+    )
+    parser.add_argument(
+        "--data", type=Path, default=ROOT.parent / "shared" / "data", help="the measured data"
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(sections):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    if not (arguments.data / "benchmark").is_dir() and arguments.sections != ["speed"]:
+        parser.error(
+            f"{arguments.data} has no benchmark folder. The data is not part of lipidprop: give it with --data"
+        )
+
+    warnings.simplefilter("ignore", lipidprop.LipidpropWarning)
+    for name in arguments.sections or (sections if arguments.all else QUICK):
+        text = sections[name](arguments.data)
+        print(f"## {name}\n\n{text}\n", flush=True)
+        if arguments.write:
+            put_on_page(name, text)
+            if name == "errors":
+                accuracy.plot(arguments.data, PAGE.parent / "images" / "error_by_standards.png")
+
+
+if __name__ == "__main__":
+    main()
