@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from lipidprop.versioning import VERSION
+
 if TYPE_CHECKING:
     from lipidprop.chem.lipid import Lipid as Lipid
     from lipidprop.chem.reader import parse as parse
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
     from lipidprop.workflows.calibration import Calibration as Calibration
     from lipidprop.workflows.calibration import load_calibration as load_calibration
     from lipidprop.workflows.export import export as export
-    from lipidprop.workflows.export import export_bytes as export_bytes
+    from lipidprop.workflows.figures import figures as figures
     from lipidprop.workflows.gsl.match import match_gsl as match_gsl
     from lipidprop.workflows.library import annotate_msp as annotate_msp
     from lipidprop.workflows.library import build_library as build_library
@@ -23,7 +25,6 @@ if TYPE_CHECKING:
     from lipidprop.workflows.mrm.load import mrm_load as mrm_load
     from lipidprop.workflows.mrm.schedule import schedule_mrm as schedule_mrm
     from lipidprop.workflows.panel import enumerate_panel as enumerate_panel
-    from lipidprop.workflows.figures import figures as figures
     from lipidprop.workflows.predict import predict as predict
     from lipidprop.workflows.quantify.workflow import quantify as quantify
     from lipidprop.workflows.report import report as report
@@ -53,22 +54,25 @@ _PUBLIC = {
     "check_mrm": "workflows.mrm.check",
     "enumerate_panel": "workflows.panel",
     "export": "workflows.export",
-    "export_bytes": "workflows.export",
     "build_library": "workflows.library",
     "annotate_msp": "workflows.library",
     "suggest": "workflows.suggest",
 }
 
 __all__ = sorted(_PUBLIC)
+__version__ = VERSION
 
 
 def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("lipidprop")
     if name not in _PUBLIC:
         raise AttributeError(f"module 'lipidprop' has no attribute {name!r}")
-    return getattr(import_module(f"lipidprop.{_PUBLIC[name]}"), name)
+    value = getattr(import_module(f"lipidprop.{_PUBLIC[name]}"), name)
+    # parse checks its one argument itself, and stays free of pandas.
+    if not isinstance(value, type) and name != "parse":
+        value = import_module("lipidprop.arguments").checked(value)
+        value.__module__ = __name__  # where pickle finds it, to hand it to another process
+    return globals().setdefault(name, value)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

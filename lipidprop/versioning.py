@@ -1,10 +1,12 @@
-"""The header that every stored lipidprop file starts with."""
+"""The version of the package, and the header that every stored lipidprop file starts with."""
 
 import json
 from pathlib import Path
 from typing import Any
 
 from lipidprop.errors import LipidpropError
+
+VERSION = "1.0.0"
 
 
 def dump_versioned(kind: str, version: int, content: dict[str, Any]) -> str:

@@ -9,6 +9,7 @@ import lipidprop
 from lipidprop.app import example, views
 from lipidprop.app.calls import default, run
 from lipidprop.app.method import Method
+from lipidprop.workflows.export import export_bytes
 
 _SOURCES = ["The lipids of the Predict tab", "A panel of whole classes"]
 _LEVELS = {"species": "Sums, as PC 34:1", "molecular": "Chains, as PC 16:0_18:1"}
@@ -34,7 +35,7 @@ def show(method: Method, lipids: lipidprop.Table | None, *, is_open: bool) -> No
     method.require()
     targets: Any = lipids
     if is_panel:
-        targets = run("panel", lipidprop.enumerate_panel, **panel) if panel["classes"] else None
+        targets = run("panel", lipidprop.enumerate_panel, **panel) if panel["lipid_class"] else None
     if targets is None:
         st.info(
             "Name the panel's classes." if is_panel else "Give lipids in the Predict tab, or choose a panel."
@@ -57,7 +58,7 @@ def show(method: Method, lipids: lipidprop.Table | None, *, is_open: bool) -> No
     with st.container(horizontal=True):
         views.table_downloads(result, "transitions")
         if len(usable):
-            views.download("For Skyline", "skyline.csv", lipidprop.export_bytes, result, format="skyline")
+            views.download("For Skyline", "skyline.csv", export_bytes, result, to="skyline")
     if usable["rt_pred"].notna().any():
         st.subheader("Load on the instrument")
         _show_load(run("load", lipidprop.mrm_load, result, **timing))
@@ -66,7 +67,7 @@ def show(method: Method, lipids: lipidprop.Table | None, *, is_open: bool) -> No
 def _panel() -> dict[str, Any]:
     classes, level, carbons, double_bonds = st.columns([3, 3, 3, 3])
     return {
-        "classes": classes.text_input("Classes", key="mrm_classes", placeholder="PC, PE, PE P-").strip(),
+        "lipid_class": classes.text_input("Classes", key="mrm_classes", placeholder="PC, PE, PE P-").strip(),
         "level": level.selectbox("Detail", list(_LEVELS), format_func=_LEVELS.__getitem__, key="mrm_level"),
         "carbons": _range(carbons, "Carbons"),
         "double_bonds": _range(double_bonds, "Double bonds"),

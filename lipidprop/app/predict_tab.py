@@ -91,4 +91,4 @@ def _headline(result: pd.DataFrame, calibration: lipidprop.Calibration | None) -
 def _expected_errors(calibration: lipidprop.Calibration | None) -> tuple[float, float]:
     if calibration is None:
         return float("nan"), float("nan")
-    return calibration.expected_rt_error, calibration.expected_ccs_error
+    return calibration.expected_rt_error, calibration.expected_ccs_error_percent

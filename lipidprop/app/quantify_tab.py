@@ -10,6 +10,7 @@ import lipidprop
 from lipidprop.app import boxes, example, views
 from lipidprop.app.calls import default, run, say
 from lipidprop.app.method import Method
+from lipidprop.workflows.export import export_bytes
 
 _FEATURES = "m/z,sample 1,sample 2\n678.5068,512000,498000\n760.5851,2310000,1870000"
 _STANDARDS = "name,concentration\nPC 14:0/14:0,124"
@@ -61,7 +62,7 @@ def show(method: Method, *, is_open: bool) -> None:
         say(f"The first {_MOST_SAMPLES_SHOWN} samples are shown. The downloads hold all.")
     views.table(run("by sample", _by_sample, result), aligned=False)  # zeros would pass for precision
     with st.container(horizontal=True):
-        views.download("Tidy CSV", "concentrations.csv", lipidprop.export_bytes, result)
+        views.download("Tidy CSV", "concentrations.csv", export_bytes, result)
         views.download("Excel workbook", "concentrations.xlsx", _workbook, features, standards, **options)
     if len(doubtful := species[species["match"] != "unique"]):
         st.subheader("Matches settled by rule")

@@ -9,6 +9,7 @@ import streamlit as st
 
 import lipidprop
 from lipidprop.app.calls import attempt, run, say
+from lipidprop.workflows.export import export_bytes
 
 _MOST_CELLS = 1_000_000
 _XLSX_ROWS = 1_048_575
@@ -69,9 +70,9 @@ def download(
 
 
 def table_downloads(result: pd.DataFrame, stem: str) -> None:
-    download("CSV", f"{stem}.csv", lipidprop.export_bytes, result)
+    download("CSV", f"{stem}.csv", export_bytes, result)
     if len(result) <= _XLSX_ROWS:
-        download("Excel", f"{stem}.xlsx", lipidprop.export_bytes, result, suffix=".xlsx")
+        download("Excel", f"{stem}.xlsx", export_bytes, result, suffix=".xlsx")
 
 
 def calibration_section(calibration: lipidprop.Calibration) -> None:

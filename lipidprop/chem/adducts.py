@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
+from lipidprop.chem.data_files import load
 from lipidprop.chem.formula import ELECTRON_MASS, Formula
-from lipidprop.chem.resources import load
 from lipidprop.chem.text import plain
 from lipidprop.errors import LipidpropError
 

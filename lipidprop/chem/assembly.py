@@ -2,10 +2,10 @@
 
 from lipidprop.chem.chains import build_chain
 from lipidprop.chem.classes import LipidClass, sibling
+from lipidprop.chem.data_files import load
 from lipidprop.chem.grammar import Stated, read_chain
 from lipidprop.chem.labels import place_labels
 from lipidprop.chem.lipid import Chain, Labels, Lipid, label_text, merge_labels
-from lipidprop.chem.resources import load
 from lipidprop.chem.structure import build_formula, build_smiles
 from lipidprop.chem.sums import split_sum
 from lipidprop.errors import LipidpropError

@@ -3,10 +3,10 @@
 from functools import lru_cache
 
 from lipidprop.chem.classes import LipidClass
+from lipidprop.chem.data_files import load
 from lipidprop.chem.grammar import BASE_OXYGENS, GROUPS, Stated, read_chain
 from lipidprop.chem.limits import MAX_CHAIN_CARBONS
 from lipidprop.chem.lipid import Chain
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 _FIRST_DOUBLE_BOND = {"vinyl": 3, "base": 4}

@@ -8,8 +8,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from lipidprop.chem.adducts import Adduct, parse_adduct
+from lipidprop.chem.data_files import load
 from lipidprop.chem.glycans import Glycan
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 POLARITIES = ("positive", "negative")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from lipidprop.chem.data_files import load
 from lipidprop.chem.formula import Formula
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 _RESIDUES = load("glycans")["residues"]

@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from lipidprop.chem.chain_dialects import normalise_chain
+from lipidprop.chem.data_files import load
 from lipidprop.chem.lipid import Labels, label_text, merge_labels, oxygen_text
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 GROUPS: dict[str, dict[str, Any]] = load("chains")["groups"]

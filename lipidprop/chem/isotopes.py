@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polypow
 
 from lipidprop.chem.adducts import Adduct
+from lipidprop.chem.data_files import load
 from lipidprop.chem.formula import Formula
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 # What one 13C adds to the mass. The M+1 and M+2 peaks of a lipid lie about one and two of these steps up.

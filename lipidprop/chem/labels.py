@@ -4,9 +4,9 @@ import re
 from functools import lru_cache
 
 from lipidprop.chem.classes import LipidClass
+from lipidprop.chem.data_files import load
 from lipidprop.chem.grammar import Stated
 from lipidprop.chem.lipid import Labels, label_text, labelled_element, merge_labels
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 _ATOM = re.compile(r"(\[[^\]]+\]|Cl|Br|[A-Za-z]|\*)(\d*)")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from lipidprop.chem.classes import HEADS
 from lipidprop.chem.formula import Formula
 
 # Stable-isotope labels as (isotope, count) pairs, such as (("D", 7),).
@@ -102,8 +103,6 @@ class Lipid:
         """The name at species level, label kept: "PC 33:1[D7]" for PC 15:0/18:1[D7]."""
         if not self.chains:
             return self.species or self.name
-        from lipidprop.chem.classes import HEADS
-
         row = HEADS[self.head]
         # An ester on a chain counts as one more double bond and oxygen, unless it is part of the class.
         esters = sum(chain.slot >= len(row.links) for chain in self.chains)

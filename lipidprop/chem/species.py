@@ -64,7 +64,7 @@ def enumerate_lipids(
 
 def _values(counts: Counts, default: tuple[int, int]) -> list[int]:
     counts = default if counts is None else counts
-    if isinstance(counts, int):
+    if not isinstance(counts, Iterable):
         return [counts]
     if isinstance(counts, tuple) and len(counts) == 2:
         counts = range(max(counts[0], 0), min(counts[1], 999) + 1)

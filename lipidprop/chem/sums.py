@@ -6,9 +6,9 @@ from itertools import product
 
 from lipidprop.chem.chains import is_possible
 from lipidprop.chem.classes import LipidClass
+from lipidprop.chem.data_files import load
 from lipidprop.chem.grammar import Stated
 from lipidprop.chem.limits import MAX_CHAIN_CARBONS
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 _Split = tuple[tuple[int, int], ...]

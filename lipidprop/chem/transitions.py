@@ -7,10 +7,10 @@ from functools import cache, lru_cache
 
 from lipidprop.chem.adducts import Adduct, parse_adduct
 from lipidprop.chem.classes import HEADS, POLARITIES, LipidClass
+from lipidprop.chem.data_files import load
 from lipidprop.chem.formula import ELECTRON_MASS, Formula
 from lipidprop.chem.lipid import Chain, Lipid, label_change, label_text, labelled_element
 from lipidprop.chem.reader import resolve_adduct
-from lipidprop.chem.resources import load
 from lipidprop.errors import LipidpropError
 
 ANIONS = {"formate": "[M+HCOO]-", "acetate": "[M+CH3COO]-"}

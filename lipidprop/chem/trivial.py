@@ -5,12 +5,12 @@ import re
 from functools import cache, lru_cache
 
 from lipidprop.chem.classes import CLASSES
+from lipidprop.chem.data_files import load
 from lipidprop.chem.dialects import STEROL_SUMS
 from lipidprop.chem.formula import Formula
 from lipidprop.chem.grammar import read_labels
 from lipidprop.chem.labels import labelled_template
 from lipidprop.chem.lipid import Labels, Lipid, label_change, label_text
-from lipidprop.chem.resources import load
 from lipidprop.chem.rules import rewrite
 from lipidprop.chem.shorthand import read_shorthand
 

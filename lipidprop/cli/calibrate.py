@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli import calibration_options as shared
-from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.cli.options import Output, Reading, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 from lipidprop.errors import LipidpropError
 
 
-@with_reading_options
+@with_option_groups
 def calibrate(
     standards: Annotated[
         Path | None,

@@ -1,22 +1,15 @@
 """The options that choose a calibration and a model, the same in every command."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import lipidprop
+from lipidprop.cli.options import option
 from lipidprop.errors import LipidpropError
 
-if TYPE_CHECKING:
-    from lipidprop.io.tables import Table
-    from lipidprop.workflows.calibration import Calibration
-
-Standards = Annotated[
-    Path | None,
-    typer.Option(
-        "--standards", metavar="FILE", help="Calibrate on this table: name, and rt_min and/or adduct + ccs."
-    ),
-]
 SavedCalibration = Annotated[
     Path | None,
     typer.Option("--calibration", metavar="FILE", help="Use a calibration saved by lipidprop calibrate."),
@@ -46,25 +39,40 @@ Coverage = Annotated[
 ]
 
 
-def choose_calibration(
-    standards: "Path | Table | None",
-    saved: Path | None,
-    *,
-    model: str = "net",
-    mode: str = "auto",
-    recipe: str | None = None,
-    lc_method: str | None = None,
-) -> "Calibration | None":
-    from lipidprop.workflows.calibrate import calibrate
-    from lipidprop.workflows.calibration import load_calibration
+@dataclass(frozen=True)
+class Calibrating:
+    """Where a command's calibration comes from."""
 
-    if saved:
-        if standards or recipe or lc_method or mode != "auto":
-            raise LipidpropError(
-                "--calibration already settles the standards and the mode. "
-                "Leave out --standards, --mode, --recipe and --lc-method."
-            )
-        return load_calibration(saved, model=model)
-    if standards or lc_method or recipe:
-        return calibrate(standards, mode=mode, recipe=recipe, lc_method=lc_method, model=model)
-    return None
+    standards: Annotated[
+        Path | None,
+        option("--standards", "FILE", "Calibrate on this table: name, and rt_min and/or adduct + ccs."),
+    ] = None
+    calibration: SavedCalibration = None
+    mode: Mode = "auto"
+    recipe: Recipe = None
+    lc_method: LcMethod = None
+    model: ModelName = "net"
+
+    @property
+    def files(self) -> list[Path | None]:
+        return [self.standards, self.calibration]
+
+    def choose(self, own: "lipidprop.Table | None" = None) -> "lipidprop.Calibration | None":
+        """`own` is the command's input, if its rows that are marked as standards may serve."""
+        if self.calibration:
+            if self.standards or self.recipe or self.lc_method or self.mode != "auto":
+                raise LipidpropError(
+                    "--calibration already settles the standards and the mode. "
+                    "Leave out --standards, --mode, --recipe and --lc-method."
+                )
+            return lipidprop.load_calibration(self.calibration, model=self.model)
+        from lipidprop.workflows.fitting import modes_for
+        from lipidprop.workflows.standards import has_standards
+
+        modes_for(self.mode.lower())  # a misspelt mode is refused even where nothing is calibrated
+        standards = self.standards or (own if own is not None and has_standards(own) else None)
+        if standards is None and not (self.lc_method or self.recipe):
+            return None
+        return lipidprop.calibrate(
+            standards, mode=self.mode, recipe=self.recipe, lc_method=self.lc_method, model=self.model
+        )

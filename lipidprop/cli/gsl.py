@@ -5,22 +5,17 @@ from typing import Annotated
 
 import typer
 
-from lipidprop.cli.calibration_options import (
-    Coverage,
-    Mode,
-    ModelName,
-    SavedCalibration,
-    Standards,
-    choose_calibration,
-)
-from lipidprop.cli.options import Output
+from lipidprop.cli.calibration_options import Calibrating, Coverage
+from lipidprop.cli.options import Encoding, Output, Polarity, with_option_groups
 from lipidprop.errors import LipidpropError
 
 
+@with_option_groups
 def gsl(
     spectra: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="MS/MS spectra: MGF, MSP or mzML.")
     ],
+    *,
     references: Annotated[
         list[Path] | None,
         typer.Option(metavar="FILE", help="Your own spectra, named by NAME or TITLE. Can be repeated."),
@@ -33,15 +28,9 @@ def gsl(
     ] = None,
     precursor_tolerance: Annotated[str, typer.Option(metavar="TEXT", help="In ppm or Da.")] = "20 ppm",
     fragment_tolerance: Annotated[str, typer.Option(metavar="TEXT", help="In ppm or Da.")] = "0.02 Da",
-    polarity: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="positive or negative, in place of what the files state."),
-    ] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as utf-8 or cp1250.")] = None,
-    standards: Standards = None,
-    calibration: SavedCalibration = None,
-    mode: Mode = "auto",
-    model: ModelName = "net",
+    polarity: Polarity = None,
+    encoding: Encoding = None,
+    calibrating: Calibrating,
     coverage: Coverage = 0.9,
     plots: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Draw a mirror plot of each identified spectrum.")
@@ -49,18 +38,17 @@ def gsl(
     output: Output = None,
 ) -> None:
     """Identify glycosphingolipids and their ceramide forms from MS/MS spectra."""
+    import lipidprop
     from lipidprop.io.output import check_table_output, write_table
-    from lipidprop.workflows.gsl.match import match_gsl
 
-    inputs = [*spectra, *(references or []), standards, calibration]
+    inputs = [*spectra, *(references or []), *calibrating.files]
     check_table_output(output, inputs)
     glycans = dict(map(_name_and_tree, glycan or []))
-    wanted = standards or calibration
-    table = match_gsl(
+    table = lipidprop.match_gsl(
         spectra,
         references or None,
-        calibration=choose_calibration(standards, calibration, model=model, mode=mode) if wanted else None,
-        model=model,
+        calibration=calibrating.choose(),
+        model=calibrating.model,
         coverage=coverage,
         precursor_tolerance=precursor_tolerance,
         fragment_tolerance=fragment_tolerance,

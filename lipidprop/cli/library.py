@@ -2,58 +2,52 @@
 
 from typing import Annotated
 
-import typer
-
-from lipidprop.cli import calibration_options as shared
-from lipidprop.cli import panel_options as panel
+from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.cli.options import Output, Polarity, Reading, option, with_option_groups
+from lipidprop.cli.panel_options import Targets
+from lipidprop.errors import LipidpropError
 
 
-@with_reading_options
+@with_option_groups
 def library(
-    targets: panel.Targets = None,
+    targets: Targets,
     *,
-    classes: panel.Classes = None,
-    carbons: panel.Carbons = None,
-    double_bonds: panel.DoubleBonds = None,
-    level: panel.Level = "species",
-    odd_chains: panel.OddChains = True,
-    adducts: Annotated[
-        str | None,
-        typer.Option(metavar="LIST", help='Ions, as in "[M+H]+,[M+Na]+". [default: the usual one]'),
+    adduct: Annotated[
+        list[str] | None,
+        option("--adduct", "ION", 'One or more, as in "[M+H]+,[M+Na]+". [default: the usual]'),
     ] = None,
-    polarity: panel.Polarity = None,
-    standards: shared.Standards = None,
-    calibration: shared.SavedCalibration = None,
+    polarity: Polarity = None,
+    calibrating: Calibrating,
     output: Output = None,
-    to: panel.To = "table",
-    mode: shared.Mode = "auto",
-    lc_method: shared.LcMethod = None,
-    model: shared.ModelName = "net",
-    coverage: shared.Coverage = 0.9,
+    to: Annotated[str, option("--to", "NAME", "table, skyline, msdial or mzmine.")] = "table",
+    coverage: Coverage = 0.9,
     reading: Reading,
 ) -> None:
     """Write a library with RT and CCS. Given an MSP file and -o NAME.msp, write them into a copy of it."""
     import lipidprop
     from lipidprop.workflows.export import check_export
 
-    table = panel.targets_of(targets, reading, classes, carbons, double_bonds, level, odd_chains)
+    table = targets.read(reading)
     into_msp = output if output and output.suffix.lower() == ".msp" else None
+    if into_msp and (adduct or polarity or to != "table"):
+        raise LipidpropError(
+            "An MSP file keeps its own ions and format. Leave out --adduct, --polarity and --to."
+        )
     if not into_msp:
-        check_export(output, to, [table, standards, calibration])
-    chosen = shared.choose_calibration(standards, calibration, model=model, mode=mode, lc_method=lc_method)
+        check_export(output, to, [table, *calibrating.files])
+    chosen = calibrating.choose(table)
     with progress_bar("Predicting") as progress:
         if into_msp:
-            lipidprop.annotate_msp(table, into_msp, chosen, model=model, progress=progress)
+            lipidprop.annotate_msp(table, into_msp, chosen, model=calibrating.model, progress=progress)
             return
         result = lipidprop.build_library(
             table,
             chosen,
-            adducts=adducts,
+            adduct=",".join(adduct) if adduct else None,
             polarity=polarity,
-            model=model,
+            model=calibrating.model,
             coverage=coverage,
             progress=progress,
         )
-    lipidprop.export(result, output, format=to)
+    lipidprop.export(result, output, to=to)

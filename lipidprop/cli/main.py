@@ -32,20 +32,17 @@ app.command()(calibrate)
 app.command()(score)
 app.command()(library)
 app.command()(gsl)
-app.command()(suggest)
 app.command()(quantify)
-app.command("app")(serve)
-app.command()(lc_methods)
+app.command()(suggest)
 app.command()(structure)
+app.command()(lc_methods)
+app.command("app")(serve)
 app.add_typer(mrm, name="mrm")
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        try:
-            print(f"lipidprop {lipidprop.__version__}")
-        except ModuleNotFoundError:  # only an installed package has a version
-            print("lipidprop (not installed: running from a checkout)")
+        print(f"lipidprop {lipidprop.__version__}")
         raise typer.Exit
 
 

@@ -4,7 +4,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -23,33 +23,42 @@ Output = Annotated[
 ]
 
 
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(
-        flag, metavar=metavar, help=help, rich_help_panel="Reading the input (detected if not given)"
-    )
+Polarity = Annotated[str | None, typer.Option("--polarity", metavar="NAME", help="positive or negative.")]
+Anion = Annotated[
+    str,
+    typer.Option("--anion", metavar="NAME", help="formate or acetate: what PC takes up from your eluent."),
+]
+Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="Such as utf-8 or cp1250.")]
+Lipids = Annotated[
+    list[str], typer.Argument(metavar="FILE|NAME...", help="A table of lipids, or their names.")
+]
+
+
+def option(flags: str, metavar: str | None, help: str) -> Any:
+    return typer.Option(*flags.split(), metavar=metavar, help=help)
 
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read a command's input. See `with_reading_options`."""
+    """How to read a command's input. What is not given is detected."""
 
     format: Annotated[
-        str | None, _option("--format", "NAME", "The program that wrote it, such as skyline, or plain.")
+        str | None, option("--format", "NAME", "The program that wrote it, such as skyline, or plain.")
     ] = None
     column: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--column",
             "FIELD=HEADER",
             "The column that holds name, smiles, adduct, feature, role, mz, rt_min or ccs. Can be repeated.",
         ),
     ] = None
-    rt_unit: Annotated[str | None, _option("--rt-unit", "min|s", "The unit of its retention times.")] = None
-    sheet: Annotated[str | None, _option("--sheet", "NAME", "A workbook's sheet, or its number from 1.")] = (
+    rt_unit: Annotated[str | None, option("--rt-unit", "min|s", "The unit of its retention times.")] = None
+    sheet: Annotated[str | None, option("--sheet", "NAME", "A workbook's sheet, or its number from 1.")] = (
         None
     )
-    encoding: Annotated[str | None, _option("--encoding", "NAME", "Such as utf-8 or cp1250.")] = None
-    decimal: Annotated[str | None, _option("--decimal", ".|,", "The decimal mark.")] = None
+    encoding: Encoding = None
+    decimal: Annotated[str | None, option("--decimal", ".|,", "The decimal mark.")] = None
 
     def read(self, source: str | Path | list[str]) -> "Table":
         """Read a file, "-" for standard input, or the arguments of a command: names, or one file."""
@@ -92,25 +101,29 @@ def _source(source: str | Path | list[str]) -> Any:
     return sys.stdin.buffer if str(source) == "-" else Path(source)
 
 
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command all the reading options in place of its parameter `reading`.
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command, in place of each parameter that is a dataclass, that class's fields as options.
 
-    @with_reading_options
+    @with_option_groups
     def predict(file: Path, *, reading: Reading, output: Output = None) -> None:
         table = reading.read(file)
     """
     own = inspect.signature(command, eval_str=True).parameters
-    added = inspect.signature(Reading).parameters
+    groups: dict[str, Any] = {
+        name: parameter.annotation for name, parameter in own.items() if is_dataclass(parameter.annotation)
+    }
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
     parameters = [
         parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for parameter in [*own.values(), *added.values()]
-        if parameter.name != "reading"
+        for name in own
+        for parameter in members.get(name, {name: own[name]}).values()
     ]
 
     @functools.wraps(command)
     def with_options(**arguments: Any) -> None:
-        reading = Reading(**{name: arguments.pop(name) for name in added})
-        command(reading=reading, **arguments)
+        for name, group in groups.items():
+            arguments[name] = group(**{member: arguments.pop(member) for member in members[name]})
+        command(**arguments)
 
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

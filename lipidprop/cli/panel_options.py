@@ -1,59 +1,51 @@
-"""The options that give a target list or enumerate one, and that choose a program to write for."""
+"""The options that give a target list, or enumerate one."""
 
 import re
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import dataclass
+from typing import Annotated
 
 import typer
 
-from lipidprop.cli.options import Reading
+import lipidprop
+from lipidprop.cli.options import Reading, option
 from lipidprop.errors import LipidpropError
 
-if TYPE_CHECKING:
-    from lipidprop.io.tables import Table
 
-Targets = Annotated[
-    list[str] | None, typer.Argument(metavar="[FILE|NAME...]", help="A table of lipids, or their names.")
-]
-Classes = Annotated[
-    str | None,
-    typer.Option("--classes", metavar="LIST", help='Enumerate these instead, as in "PC,PE P-,Cer;O3".'),
-]
-Carbons = Annotated[
-    str | None,
-    typer.Option("--carbons", metavar="RANGE", help="Total carbons, as in 30-40. [default: the usual]"),
-]
-DoubleBonds = Annotated[
-    str | None,
-    typer.Option(
-        "--double-bonds", metavar="RANGE", help="Total double bonds, as in 0-6. [default: the usual]"
-    ),
-]
-Level = Annotated[
-    str, typer.Option("--level", metavar="NAME", help="species (PC 34:1) or molecular (PC 16:0_18:1).")
-]
-OddChains = Annotated[bool, typer.Option("--odd-chains/--no-odd-chains", help="Include odd carbon numbers.")]
-Polarity = Annotated[str | None, typer.Option("--polarity", metavar="NAME", help="positive or negative.")]
-To = Annotated[str, typer.Option("--to", metavar="NAME", help="table, skyline, msdial or mzmine.")]
+@dataclass(frozen=True)
+class Targets:
+    lipids: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE|NAME...]", help="A table of lipids, or their names.")
+    ] = None
+    lipid_class: Annotated[
+        list[str] | None,
+        option("--class", "NAME", 'Enumerate these classes instead, as in "PC,PE P-,Cer;O3".'),
+    ] = None
+    carbons: Annotated[
+        str | None, option("--carbons", "RANGE", "In total, as in 30-40. [default: the usual]")
+    ] = None
+    double_bonds: Annotated[
+        str | None, option("--double-bonds", "RANGE", "In total, as in 0-6. [default: the usual]")
+    ] = None
+    level: Annotated[str, option("--level", "NAME", "species (PC 34:1) or molecular (PC 16:0_18:1).")] = (
+        "species"
+    )
+    odd_chains: Annotated[
+        bool, option("--odd-chains/--no-odd-chains", None, "Include odd carbon numbers.")
+    ] = True
 
-
-def targets_of(
-    targets: list[str] | None,
-    reading: Reading,
-    classes: str | None,
-    carbons: str | None = None,
-    double_bonds: str | None = None,
-    level: str = "species",
-    odd_chains: bool = True,
-) -> "Table":
-    from lipidprop.io.tables import read_table
-    from lipidprop.workflows.panel import enumerate_panel
-
-    if targets and not (classes or carbons or double_bonds):
-        return reading.read(targets)
-    if targets or not classes:
-        raise LipidpropError("Give either a list of lipids, or --classes with any ranges.")
-    ranges = {"carbons": _range(carbons, "--carbons"), "double_bonds": _range(double_bonds, "--double-bonds")}
-    return read_table(enumerate_panel(classes, **ranges, level=level, odd_chains=odd_chains))
+    def read(self, reading: Reading) -> "lipidprop.Table":
+        if self.lipids and not (self.lipid_class or self.carbons or self.double_bonds):
+            return reading.read(self.lipids)
+        if self.lipids or not self.lipid_class:
+            raise LipidpropError("Give either a list of lipids, or --class with any ranges.")
+        names = lipidprop.enumerate_panel(
+            ",".join(self.lipid_class),
+            carbons=_range(self.carbons, "--carbons"),
+            double_bonds=_range(self.double_bonds, "--double-bonds"),
+            level=self.level,
+            odd_chains=self.odd_chains,
+        )
+        return lipidprop.read_table(names)
 
 
 def _range(text: str | None, flag: str) -> tuple[int, int] | None:

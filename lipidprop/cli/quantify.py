@@ -1,4 +1,4 @@
-"""`lipidprop quantify`."""
+"""lipidprop quantify"""
 
 import re
 from pathlib import Path
@@ -7,17 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from lipidprop.cli.calibration_options import Coverage, ModelName, SavedCalibration
-from lipidprop.cli.options import Reading, with_reading_options
+from lipidprop.cli.options import Anion, Polarity, Reading, option, with_option_groups
 from lipidprop.errors import LipidpropError
 
 _WINDOW = re.compile(r"(.+)=\s*(\d+(?:[.,]\d+)?)\s*[-–:]\s*(\d+(?:[.,]\d+)?)\s*")
 
 
-def _option(flag: str, metavar: str | None, help: str) -> Any:
-    return typer.Option(*flag.split(), metavar=metavar, help=help)
-
-
-@with_reading_options
+@with_option_groups
 def quantify(
     tables: Annotated[
         list[str] | None,
@@ -28,79 +24,75 @@ def quantify(
     *,
     standards: Annotated[
         Path | None,
-        _option("--standards", "FILE", "The internal standards: name and concentration. Required."),
+        option("--standards", "FILE", "The internal standards: name and concentration. Required."),
     ] = None,
     output: Annotated[
-        Path | None, _option("--output -o", "FILE", "Write the tidy .csv or .tsv, or the .xlsx workbook.")
+        Path | None, option("--output -o", "FILE", "Write the tidy .csv or .tsv, or the .xlsx workbook.")
     ] = None,
     workbook: Annotated[
-        Path | None, _option("--workbook", "FILE", "Write the .xlsx workbook as well.")
+        Path | None, option("--workbook", "FILE", "Write the .xlsx workbook as well.")
     ] = None,
-    lipid_class: Annotated[str | None, _option("--class", "NAME", "The class of a single table.")] = None,
+    lipid_class: Annotated[str | None, option("--class", "NAME", "The class of a single table.")] = None,
     adduct: Annotated[
-        list[str] | None, _option("--adduct", "[CLASS=]ION", "In place of the usual ion. Can be repeated.")
+        list[str] | None, option("--adduct", "[CLASS=]ION", "In place of the usual ion. Can be repeated.")
     ] = None,
-    polarity: Annotated[
-        str | None, _option("--polarity", "positive|negative", "Which usual ion is meant.")
-    ] = None,
-    anion: Annotated[
-        str, _option("--anion", "formate|acetate", "The adduct former in negative mode.")
-    ] = "formate",
-    tolerance: Annotated[
-        str, _option("--tolerance", "TEXT", 'To either side, such as "10 ppm".')
-    ] = "0.01 Da",
-    species: Annotated[Path | None, _option("--species", "FILE", "Report only these species.")] = None,
+    polarity: Polarity = None,
+    anion: Anion = "formate",
+    tolerance: Annotated[str, option("--tolerance", "TEXT", 'To either side, such as "10 ppm".')] = "0.01 Da",
+    species: Annotated[Path | None, option("--species", "FILE", "Report only these species.")] = None,
     extra_species: Annotated[
-        Path | None, _option("--extra-species", "FILE", "Seek these species as well.")
+        Path | None, option("--extra-species", "FILE", "Seek these species as well.")
     ] = None,
     list_species: Annotated[
-        bool, _option("--list-species", None, "Write the built-in species, and stop.")
+        bool, option("--list-species", None, "Write the built-in species, and stop.")
     ] = False,
     ambiguous: Annotated[
-        str, _option("--ambiguous", "RULE", "For several features: closest, largest, sum or drop.")
+        str, option("--ambiguous", "RULE", "For several features: closest, largest, sum or drop.")
     ] = "closest",
     near: Annotated[
-        str, _option("--near", "RULE", "Within twice the tolerance: closest or drop.")
+        str, option("--near", "RULE", "Within twice the tolerance: closest or drop.")
     ] = "closest",
     overrides: Annotated[
-        Path | None, _option("--overrides", "FILE", "Your own choices: name, and mz and/or standard.")
+        Path | None, option("--overrides", "FILE", "Your own choices: name, and mz and/or standard.")
     ] = None,
     isotope_correction: Annotated[
         bool, typer.Option(help="Subtract the M+2 of the species with one more double bond.")
     ] = True,
     m4_correction: Annotated[
-        bool, _option("--m4-correction", None, "Subtract also the M+4 of the species with two more.")
+        bool, option("--m4-correction", None, "Subtract also the M+4 of the species with two more.")
     ] = False,
     monoisotopic_correction: Annotated[
-        bool, _option("--monoisotopic-correction", None, "Allow for each ion's monoisotopic share.")
+        bool, option("--monoisotopic-correction", None, "Allow for each ion's monoisotopic share.")
     ] = False,
     samples: Annotated[
-        list[str] | None, _option("--samples", "PATTERN", 'Sample columns, such as "QC*". Can be repeated.')
+        list[str] | None, option("--samples", "PATTERN", 'Sample columns, such as "QC*". Can be repeated.')
     ] = None,
     repeats: Annotated[
-        str, _option("--repeats", "N|FILE", "Adjacent injections of a sample, or a table: injection, sample.")
+        str, option("--repeats", "N|FILE", "Adjacent injections of a sample, or a table: injection, sample.")
     ] = "1",
     drop_sparse: Annotated[
-        bool, _option("--drop-sparse", None, "Drop species missing from over 20% of the samples.")
+        bool, option("--drop-sparse", None, "Drop species missing from over 20% of the samples.")
     ] = False,
     fill_zeros: Annotated[
-        bool, _option("--fill-zeros", None, "Replace zeros by 80% of the species' minimum.")
+        bool, option("--fill-zeros", None, "Replace zeros by 80% of the species' minimum.")
     ] = False,
     rt_window: Annotated[
         list[str] | None,
-        _option("--rt-window", "CLASS=FROM-TO", "In minutes, in place of the calibrated one."),
+        option("--rt-window", "CLASS=FROM-TO", "In minutes, in place of the calibrated one."),
     ] = None,
     calibration: SavedCalibration = None,
     mode: Annotated[
-        str, _option("--mode", "NAME", "To calibrate on the standards: auto, hilic or sfc.")
+        str, option("--mode", "NAME", "To calibrate on the standards: auto, hilic or sfc.")
     ] = "auto",
     model: ModelName = "net",
     coverage: Coverage = 0.9,
     reading: Reading,
 ) -> None:
     """Concentrations from a HILIC or SFC study, by the method of LipidQuant."""
+    import lipidprop
+    from lipidprop.arguments import checked
     from lipidprop.io.output import check_table_output, write_table
-    from lipidprop.workflows.quantify import workflow
+    from lipidprop.workflows.quantify.workflow import species_database
 
     ions: dict[str, Any] = {
         "lipid_class": lipid_class,
@@ -109,7 +101,7 @@ def quantify(
         "anion": anion,
     }
     if list_species:
-        write_table(workflow.species_database(**ions), output)
+        write_table(checked(species_database)(**ions), output)
         return
     if not tables or not standards:
         raise LipidpropError("Give the tables of features and --standards FILE.")
@@ -128,7 +120,7 @@ def quantify(
     only_workbook = output is not None and output.suffix.lower() == ".xlsx"
     if only_workbook and workbook:
         raise LipidpropError("An --output that ends in .xlsx is the workbook. Leave out --workbook.")
-    result = workflow.quantify(
+    result = lipidprop.quantify(
         _features(named, reading),
         standards,
         **ions,

@@ -5,18 +5,17 @@ from typing import Annotated
 
 import typer
 
-from lipidprop.cli import calibration_options as shared
+from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.cli.options import Output, Polarity, Reading, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 
 
-@with_reading_options
+@with_option_groups
 def score(
     candidates: Annotated[Path, typer.Argument(metavar="FILE", help="An export or a table of candidates.")],
     *,
-    standards: shared.Standards = None,
-    calibration: shared.SavedCalibration = None,
+    calibrating: Calibrating,
     output: Output = None,
     report: Report = None,
     tolerance: Annotated[
@@ -28,9 +27,7 @@ def score(
     ccs_tolerance: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="A fixed CCS window, to each side.")
     ] = None,
-    polarity: Annotated[
-        str | None, typer.Option(metavar="NAME", help="positive or negative, for unnamed features.")
-    ] = None,
+    polarity: Polarity = None,
     proposals: Annotated[
         int | None,
         typer.Option(
@@ -38,27 +35,24 @@ def score(
             help="The most library candidates for an unnamed feature. [default: 1; all if no row has a name]",
         ),
     ] = None,
-    mode: shared.Mode = "auto",
-    lc_method: shared.LcMethod = None,
-    model: shared.ModelName = "net",
-    coverage: shared.Coverage = 0.9,
+    coverage: Coverage = 0.9,
     reading: Reading,
 ) -> None:
     """Rank candidate annotations and flag the false ones."""
     import lipidprop
     from lipidprop.io.output import check_table_output, write_table
 
-    check_table_output(output, [candidates, standards, calibration])
-    check_report(report, [candidates, standards, calibration])
+    check_table_output(output, [candidates, *calibrating.files])
+    check_report(report, [candidates, *calibrating.files])
     table = reading.read(candidates)
-    chosen = shared.choose_calibration(standards, calibration, model=model, mode=mode, lc_method=lc_method)
+    chosen = calibrating.choose()
     with progress_bar("Scoring") as progress:
         result = lipidprop.score(
             table,
             chosen,
-            model=model,
+            model=calibrating.model,
             coverage=coverage,
-            mode=mode,
+            mode=calibrating.mode,
             tolerance=tolerance,
             rt_tolerance=rt_tolerance,
             ccs_tolerance=ccs_tolerance,

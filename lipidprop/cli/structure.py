@@ -1,18 +1,16 @@
-"""`lipidprop structure`."""
+"""lipidprop structure"""
 
 from typing import Annotated
 
 import typer
 
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Output, Reading, with_reading_options
+from lipidprop.cli.options import Lipids, Output, Reading, with_option_groups
 
 
-@with_reading_options
+@with_option_groups
 def structure(
-    lipids: Annotated[
-        list[str], typer.Argument(metavar="NAME... | FILE", help="Lipid names or SMILES, or a file of them.")
-    ],
+    lipids: Lipids,
     *,
     adduct: Annotated[
         str | None, typer.Option(metavar="ION", help='Add the m/z of this ion, such as "[M+H]+".')

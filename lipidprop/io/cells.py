@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad\x00\x1a]")
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[-+]+[^-+])")
+_CHUNK_CELLS = 500_000
 
 
 def guard(text: str) -> str:
@@ -115,3 +116,9 @@ def share(texts: Iterable[str], test: Callable[[str], object]) -> float:
 def has_shorthand(text: str) -> bool:
     """Whether text holds carbons:double bonds, as most lipid names do."""
     return ":" in text and SHORTHAND.search(text[:200]) is not None
+
+
+def chunks(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """A frame in runs of rows, so that writing it takes little memory."""
+    size = max(1, _CHUNK_CELLS // max(1, frame.shape[1]))
+    return (frame.iloc[start : start + size] for start in range(0, len(frame), size))

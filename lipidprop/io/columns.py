@@ -8,6 +8,7 @@ import pandas as pd
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import ADDUCT, has_shorthand, sample, share
 from lipidprop.io.formats import FIELDS, PLAIN, Format, header_key, words
+from lipidprop.messages import listed
 
 ROLES = {
     "standard": "standard",
@@ -43,8 +44,7 @@ def unique_headers(headers: Sequence[str]) -> list[str]:
 
 
 def listing(headers: Sequence[str], most: int = 20) -> str:
-    shown = ", ".join(repr(header[:40]) for header in headers[:most])
-    return shown + (f" and {len(headers) - most} more" if len(headers) > most else "")
+    return listed((repr(header[:40]) for header in headers), most=most)
 
 
 def find_header(headers: Sequence[str], wanted: str) -> str | None:

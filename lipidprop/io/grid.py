@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import as_text, tidy
 from lipidprop.io.layout import (
     COMMENT,
@@ -24,6 +23,7 @@ from lipidprop.io.layout import (
     units_below,
 )
 from lipidprop.io.text import open_text
+from lipidprop.messages import warn
 
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Small enough that its rows are gone before the garbage collector looks at them.
@@ -121,11 +121,7 @@ def read_workbook(data: bytes, source: str, sheet: str | int | None, wanted: Col
     }
     tables = [name for name, score in scores.items() if score > 1] or list(scores) or filled
     if others := [name for name in scores or filled if name != tables[0]]:
-        warnings.warn(
-            f"{source}: read sheet {tables[0]!r}, not {', '.join(map(repr, others))}. Choose with --sheet.",
-            LipidpropWarning,
-            stacklevel=2,
-        )
+        warn(f"{source}: read sheet {tables[0]!r}, not {', '.join(map(repr, others))}. Choose with --sheet.")
     grid = make_grid(([_workbook_cell(cell) for cell in row] for row in sheets[tables[0]]), wanted)
     grid.sheet = tables[0]
     return grid

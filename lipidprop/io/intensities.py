@@ -1,8 +1,6 @@
 """Tables of features by samples: LipidQuant's, MarkerLynx reports and other programs' feature tables."""
 
-import logging
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -10,12 +8,13 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pandas as pd
 
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import NUMBER, meaning, sample, share, tidy
 from lipidprop.io.columns import listing
 from lipidprop.io.formats import FORMATS, header_key, words
 from lipidprop.io.tables import Table, TableSource, read_table
 from lipidprop.io.wide import read_wide
+from lipidprop.messages import log, warn_of
 
 # Headers that mark a sample's own column, best first. Group 1 is the sample.
 _SAMPLE_HEADERS = [
@@ -39,7 +38,6 @@ _NOT_A_SAMPLE = re.compile(
     r"|biotransformationsadducts|included|saturated"  # MarkerLynx
 )
 _REPEATED = re.compile(r"(.+)\.\d+")
-_MOST_LISTED = 3
 
 
 @dataclass(frozen=True)
@@ -66,28 +64,24 @@ def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None
     if table is None:
         table = read_table(source, columns={"name": None})  # the search for names would visit every column
     table.require("mz")
-    columns = _chosen_samples(table, samples) if samples else _detected_samples(table)
+    columns = (
+        _chosen_samples(table, samples) if samples is not None and len(samples) else _detected_samples(table)
+    )
     if not columns:
         raise LipidpropError(
             f"{table.source} has no column of intensities: it needs one for each sample, after m/z. "
             f"Its columns: {listing(list(table.original.columns))}."
         )
-    logging.getLogger("lipidprop").info(
-        "%s: %d sample columns: %s", table.source, len(columns), listing(list(columns.values()), 6)
-    )
+    log.info("%s: %d sample columns: %s", table.source, len(columns), listing(list(columns.values()), 6))
     values, unreadable = _numbers(table, list(columns))
     mz = table.fields["mz"].to_numpy()
     lost = np.isnan(mz) & ~np.isnan(values).all(axis=1)
-    _warn(
-        "Rows without a usable m/z were left out",
-        [f"{table.where(row)}: {table.problems[row] or 'it is empty'}" for row in np.flatnonzero(lost)],
-    )
-    _warn("Intensities that are no numbers count as empty", unreadable)
+    massless = (f"{table.where(row)}: {table.problems[row] or 'it is empty'}" for row in np.flatnonzero(lost))
+    warn_of(massless, "Rows without a usable m/z were left out", separator="; ", most=3)
+    warn_of(unreadable, "Intensities that are no numbers count as empty", separator="; ", most=3)
     excluded = _says(table, "Included", "no")
     if excluded.any():
-        logging.getLogger("lipidprop").info(
-            "%s: left out %d rows whose Included is No", table.source, excluded.sum()
-        )
+        log.info("%s: left out %d rows whose Included is No", table.source, excluded.sum())
     rows = np.flatnonzero(~np.isnan(mz) & ~excluded)
     if not len(rows):
         raise LipidpropError(f"{table.source} has no feature with an m/z.")
@@ -136,7 +130,7 @@ def _detected_samples(table: Table) -> dict[str, str]:
         and (header in filled or _may_be_sample(table.original[header], header))
     }
     if others := [header for header in headers if header not in taken]:
-        logging.getLogger("lipidprop").info("%s: not taken as samples: %s", table.source, listing(others))
+        log.info("%s: not taken as samples: %s", table.source, listing(others))
     return taken
 
 
@@ -182,9 +176,3 @@ def _says(table: Table, header: str, word: str) -> np.ndarray:
     column = table.find(header)
     cells = table.original[column] if column else [""] * len(table)
     return np.array([tidy(cell).lower() == word for cell in cells], bool)
-
-
-def _warn(summary: str, cases: list[str]) -> None:
-    if cases:
-        more = f"; and {len(cases) - _MOST_LISTED} more" * (len(cases) > _MOST_LISTED)
-        warnings.warn(f"{summary}. {'; '.join(cases[:_MOST_LISTED])}{more}.", LipidpropWarning, stacklevel=3)

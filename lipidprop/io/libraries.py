@@ -5,7 +5,6 @@ rt_high, ccs_pred and status. For Skyline it may add precursor_mz, product_mz, p
 """
 
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
@@ -14,9 +13,10 @@ import pandas as pd
 
 from lipidprop.chem.adducts import parse_adduct
 from lipidprop.chem.formula import Formula
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import guard, map_text, tidy
 from lipidprop.io.output import atomic_path, check_output, delimited_text
+from lipidprop.messages import warn
 
 _TEXT = ("name", "lipid", "lipid_class", "formula", "structure", "ion", "status", "product")
 _DECIMALS = {
@@ -178,11 +178,9 @@ def _usable(frame: pd.DataFrame) -> pd.DataFrame:
     if not usable.any():
         raise LipidpropError("There is nothing to write: no row has a lipid that could be read, with an ion.")
     if not usable.all():
-        warnings.warn(
+        warn(
             f"Left {(~usable).sum():,} of {len(rows):,} rows out, for an error or a missing ion; "
-            f"the first is {rows['name'][~usable].iloc[0]!r}. The plain table gives each reason.",
-            LipidpropWarning,
-            stacklevel=3,
+            f"the first is {rows['name'][~usable].iloc[0]!r}. The plain table gives each reason."
         )
     return rows[usable].reset_index(drop=True)
 

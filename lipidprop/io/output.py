@@ -2,13 +2,11 @@
 
 import codecs
 import io
-import math
 import os
 import re
 import secrets
 import shutil
 import sys
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,14 +15,11 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from lipidprop.errors import LipidpropError, LipidpropWarning
-from lipidprop.io.cells import as_text, distinct, guard
+from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import as_text, chunks, distinct, guard
+from lipidprop.io.xlsx import write_xlsx
 
-XLSX_ROWS = 1_048_575
-XLSX_COLUMNS = 16_384
-_XLSX_CHARACTERS = 32_767
 _DELIMITERS = {".csv": ",", "": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t"}
-_CHUNK_CELLS = 500_000
 
 
 def check_output(path: str | Path | None, inputs: Iterable[object] = ()) -> None:
@@ -121,7 +116,7 @@ def write_workbook(
     if Path(path).suffix.lower() != ".xlsx":
         raise LipidpropError(f"Cannot write {path}: the name of a workbook must end in .xlsx.")
     with atomic_path(path, inputs) as scratch, scratch.open("wb") as file:
-        _write_xlsx(sheets, file, fills or {})
+        write_xlsx(sheets, file, fills or {})
 
 
 def workbook_bytes(
@@ -129,7 +124,7 @@ def workbook_bytes(
 ) -> bytes:
     """The file that `write_workbook` would write, for a download."""
     file = io.BytesIO()
-    _write_xlsx(sheets, file, fills or {})
+    write_xlsx(sheets, file, fills or {})
     return file.getvalue()
 
 
@@ -141,7 +136,7 @@ def _known_suffix(suffix: str) -> str:
 
 def _write(frame: pd.DataFrame, suffix: str, file: IO[bytes]) -> None:
     if suffix == ".xlsx":
-        _write_xlsx({"lipidprop": frame}, file, {})
+        write_xlsx({"lipidprop": frame}, file, {})
         return
     if _excel_needs_mark(frame):
         file.write(codecs.BOM_UTF8)
@@ -176,87 +171,8 @@ def delimited_text(frame: pd.DataFrame, delimiter: str) -> Iterator[str]:
         return np.array(texts, dtype=object)[codes].tolist()
 
     yield delimiter.join(map(cell_text, frame.columns)) + "\n"
-    for chunk in _chunks(frame):
+    for chunk in chunks(frame):
         columns = [column_text(column) for _, column in chunk.items()]
         if len(columns) == 1:  # an empty line would be no row
             columns = [[text or '""' for text in columns[0]]]
         yield "\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\n"
-
-
-def _chunks(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    size = max(1, _CHUNK_CELLS // max(1, frame.shape[1]))
-    return (frame.iloc[start : start + size] for start in range(0, len(frame), size))
-
-
-def _write_xlsx(
-    sheets: Mapping[str, pd.DataFrame], file: IO[bytes], fills: Mapping[str, pd.DataFrame]
-) -> None:
-    import xlsxwriter
-
-    for frame in sheets.values():
-        if len(frame) > XLSX_ROWS or frame.shape[1] > XLSX_COLUMNS:
-            raise LipidpropError(
-                f"An xlsx sheet holds {XLSX_ROWS:,} rows and {XLSX_COLUMNS:,} columns, and this table has "
-                f"{len(frame):,} and {frame.shape[1]:,}. Write it as .csv or .tsv."
-            )
-    book = xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True})
-    for title, (name, frame) in zip(_sheet_titles(sheets), sheets.items(), strict=True):
-        _write_sheet(book, title, frame, fills.get(name, pd.DataFrame()))
-    try:
-        book.close()
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise error.args[0] from None
-
-
-def _sheet_titles(names: Iterable[str]) -> list[str]:
-    """Excel wants distinct titles of at most 31 characters, without []:*?/ or a backslash."""
-    titles: dict[str, str] = {}
-    for number, name in enumerate(names, start=1):
-        title = re.sub(r"[\[\]:*?/\\]", "_", name)[:31].strip("'") or "Sheet"
-        while title.lower() in titles:
-            title, number = f"{title[:25]} {number}", number + 1
-        titles[title.lower()] = title
-    return list(titles.values())
-
-
-def _write_sheet(book: Any, title: str, frame: pd.DataFrame, fills: pd.DataFrame) -> None:
-    sheet = book.add_worksheet(title)
-    sheet.freeze_panes(1, 0)
-    bold = book.add_format({"bold": True})
-    for place, (header, column) in enumerate(frame.items()):
-        longest = max(len(as_text(cell)) for cell in [header, *column.head(100)])
-        sheet.set_column(place, place, min(longest + 3, 40))
-        _write_cell(sheet, 0, place, str(header), bold)
-    if frame.shape[1]:
-        sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
-
-    colours = {place: fills[header].tolist() for place, header in enumerate(frame.columns) if header in fills}
-    used = {colour for column in colours.values() for colour in column if isinstance(colour, str) and colour}
-    styles = {colour: book.add_format({"bg_color": colour}) for colour in sorted(used)}
-    cut = 0
-    rows = (row for chunk in _chunks(frame) for row in chunk.itertuples(index=False, name=None))
-    for row, cells in enumerate(rows):
-        for place, cell in enumerate(cells):
-            _write_cell(
-                sheet, row + 1, place, cell, styles.get(colours[place][row]) if place in colours else None
-            )
-            cut += isinstance(cell, str) and len(cell) > _XLSX_CHARACTERS
-    if cut:
-        warnings.warn(
-            f"{cut} cells were cut to the {_XLSX_CHARACTERS:,} characters that xlsx holds. CSV keeps all.",
-            LipidpropWarning,
-            stacklevel=2,
-        )
-
-
-def _write_cell(sheet: Any, row: int, place: int, cell: Any, style: Any) -> None:
-    if isinstance(cell, bool | np.bool_):
-        sheet.write_boolean(row, place, bool(cell), style)
-    elif isinstance(cell, float | int | np.number) and math.isfinite(cell):
-        sheet.write_number(row, place, cell, style)
-    elif not (text := as_text(cell)[:_XLSX_CHARACTERS]):
-        sheet.write_blank(row, place, None, style)
-    elif text.startswith("<r>"):  # xlsxwriter would pass it on as markup
-        sheet.write_rich_string(row, place, text[0], text[1], text[2:])
-    else:
-        sheet.write_string(row, place, text, style)

@@ -3,7 +3,6 @@
 import gzip
 import os
 import re
-import warnings
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import ADDUCT, NUMBER, sample, share, tidy
 from lipidprop.io.columns import listing, name_columns, unique_headers
 from lipidprop.io.formats import words
@@ -23,6 +22,7 @@ from lipidprop.io.mztab import is_mztab, read_mztab
 from lipidprop.io.numbers import find_decimal, to_numbers, typed_column
 from lipidprop.io.retention import SHORTEST_RUN_S
 from lipidprop.io.text import find_encoding, open_text
+from lipidprop.messages import warn
 
 _PATH = re.compile(
     r"^(?:[/~]|\.{1,2}[/\\]|[A-Za-z]:[/\\])|\.(?:[ct]sv|txt|tab|xls[xmb]?|ods|msp|mztab|gz|smi)$", re.I
@@ -192,9 +192,7 @@ def _name_headerless(loaded: Loaded, chosen: Mapping[str, str]) -> None:
     loaded.headers = [names.get(column, "") for column in frame.columns]
     loaded.remarks.append("no header")
     if unused := [column for column in numeric if column not in names]:
-        warnings.warn(
+        warn(
             f"{loaded.source} has no header, so the numbers in {listing(unused)} were not used. "
-            f'Add a header, or say what they are, as with --column "rt_min={unused[0]}".',
-            LipidpropWarning,
-            stacklevel=2,
+            f'Add a header, or say what they are, as with --column "rt_min={unused[0]}".'
         )

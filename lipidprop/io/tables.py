@@ -1,6 +1,5 @@
 """The one way in for every table: a file, an upload, a DataFrame or a list of names."""
 
-import logging
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -18,6 +17,7 @@ from lipidprop.io.formats import FORMATS, find_format, recognise
 from lipidprop.io.numbers import to_numbers
 from lipidprop.io.retention import parse_unit
 from lipidprop.io.sources import FileOptions, load
+from lipidprop.messages import log
 
 _DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
@@ -74,14 +74,20 @@ class Table:
         headers = list(self.original.columns)
         return next(filter(None, (find_header(headers, alias) for alias in aliases)), None)
 
-    def numbers(self, column: str) -> pd.Series:
-        """A column as floats, read with the file's decimal mark. A cell that is no number gives NaN."""
+    def numbers(self, column: str, *, limit: float = np.inf) -> pd.Series:
+        """A column as floats, read with the file's decimal mark. A cell that is no number gives NaN.
+
+        `limit` is the largest value that makes sense. It settles whether 184,073 is 184.073, and a value
+        beyond it gives NaN too.
+        """
         if column not in self.original:
             known = listing(list(self.original.columns))
             raise LipidpropError(f"{self.source} has no column {column!r}. Its columns: {known}.")
         where = f"{self.source}, column {column!r}"
-        values, _ = to_numbers(self.original[column], where, self._decimal, forced=self._decimal_is_forced)
-        return pd.Series(values, name=column)
+        values, _ = to_numbers(
+            self.original[column], where, self._decimal, forced=self._decimal_is_forced, limit=limit
+        )
+        return pd.Series(np.where(values > limit, np.nan, values), name=column)
 
     def describe(self) -> str:
         """Which format, columns and retention time unit were taken."""
@@ -166,5 +172,5 @@ def read_table(
         _field_remarks=reader.remarks,
     )
     if loaded.rows is not None or list(loaded.frame.columns) != ["name"]:
-        logging.getLogger("lipidprop").info("Read %s", table.describe())
+        log.info("Read %s", table.describe())
     return table

@@ -3,10 +3,10 @@
 import codecs
 import io
 import re
-import warnings
 from typing import TextIO
 
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
+from lipidprop.messages import warn
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -93,11 +93,9 @@ def _code_page(data: bytes, source: str) -> str:
         foreign = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", data)[:2000])
         for match in from_bytes(foreign, cp_isolation=_WINDOWS_CODE_PAGES):
             if _decodes(data, match.encoding):
-                warnings.warn(
+                warn(
                     f"{source} does not say how it is encoded, and was read as {match.encoding}. "
-                    "If its text looks wrong, set --encoding.",
-                    LipidpropWarning,
-                    stacklevel=2,
+                    "If its text looks wrong, set --encoding."
                 )
                 return match.encoding
     return "cp1252" if _decodes(data, "cp1252") else "latin-1"

@@ -1,19 +1,17 @@
 """Standards in, a calibration out."""
 
-import logging
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.recipes import RecipeFit
-from lipidprop.errors import LipidpropError, LipidpropWarning
-from lipidprop.io.tables import TableSource, read_table
+from lipidprop.errors import LipidpropError
+from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.messages import log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibration import Calibration, fits_of
+from lipidprop.workflows.calibration import Calibration, CalibrationSource, fits_of
 from lipidprop.workflows.fitting import Choices, named_methods
 from lipidprop.workflows.self_report import describe_suspects
-from lipidprop.workflows.standards import Standard, read_standards
+from lipidprop.workflows.standards import Standard, has_standards, read_standards
 
 # Leave-one-out errors beyond this share of the latest standard's time mean that no mode explains the standards.
 _POOR_FIT = 0.1
@@ -37,7 +35,7 @@ def calibrate(
         lc_method: One of `lc_methods()`. Standards are then optional.
         model: The model that the self-report describes. The calibration itself serves any model.
     """
-    choices = Choices(str(mode or "auto").lower(), recipe and recipe.lower(), lc_method)
+    choices = Choices(mode.lower(), recipe and recipe.lower(), lc_method)
     if standards is None and lc_method is None:
         raise LipidpropError("Give standards to calibrate on, or the name of a published LC method.")
     rows, path = tuple[Standard, ...](), None
@@ -52,18 +50,21 @@ def calibrate(
     if isinstance(retention, RecipeFit) and all(map(retention.gap, retention.references)):
         raise LipidpropError(f"With these standards, {retention.gap(retention.references[0])}.")
     suspects = describe_suspects(report)
-    logging.getLogger("lipidprop").info(calibration.summary().removesuffix(suspects).rstrip())
+    log.info(calibration.summary().removesuffix(suspects).rstrip())
     if suspects:
-        warnings.warn(suspects, LipidpropWarning, stacklevel=2)
+        warn(suspects)
     errors = report["rt_error"].dropna().abs()
     if len(errors) >= _FEWEST_TO_JUDGE and errors.median() > _POOR_FIT * report["rt_min"].max():
-        warnings.warn(
+        warn(
             f"The standards predict each other poorly, to {errors.median():.2f} min. "
-            "Check that names and times are in the same rows, and that all come from one method.",
-            LipidpropWarning,
-            stacklevel=2,
+            "Check that names and times are in the same rows, and that all come from one method."
         )
     return calibration
+
+
+def given_or_own(calibration: CalibrationSource, table: Table, model: ModelSource) -> CalibrationSource:
+    """Without a calibration, the rows of the input that are marked as standards make one."""
+    return calibrate(table, model=model) if calibration is None and has_standards(table) else calibration
 
 
 def lc_methods(*, model: ModelSource = "net") -> pd.DataFrame:
@@ -92,9 +93,7 @@ def _require_enough(standards: tuple[Standard, ...], source: str) -> None:
             "and a CCS. Calibration needs at least 2 different lipids."
         )
     if lipids == 1:
-        warnings.warn(
-            "RT is not calibrated: only one standard has a retention time.", LipidpropWarning, stacklevel=3
-        )
+        warn("RT is not calibrated: only one standard has a retention time.")
     elif lipids and np.ptp([standard.rt_min for standard in timed]) == 0:
         raise LipidpropError(
             f"{source}: all standards have the same retention time, {timed[0].rt_min:g} min. "

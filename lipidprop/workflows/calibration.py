@@ -7,6 +7,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from lipidprop.arguments import check
 from lipidprop.errors import LipidpropError
 from lipidprop.io.output import atomic_path
 from lipidprop.models.checkpoint import ModelSource, load_model
@@ -36,7 +37,7 @@ class Calibration:
 
     @property
     def mode(self) -> str | None:
-        """ "gradient", "isocratic", "hilic" or "sfc"; None if there is no RT calibration."""
+        """One of "gradient", "isocratic", "hilic" or "sfc"; None if there is no RT calibration."""
         retention = self._fits().rt
         return retention.mode if retention else None
 
@@ -57,7 +58,7 @@ class Calibration:
         return self_report.typical(self.standards["rt_error"])
 
     @property
-    def expected_ccs_error(self) -> float:
+    def expected_ccs_error_percent(self) -> float:
         """The standards' median leave-one-out error in percent; NaN without CCS standards."""
         return self_report.typical(self.standards["ccs_error_percent"])
 
@@ -78,6 +79,8 @@ class Calibration:
         return dump_versioned("calibration", FORMAT_VERSION, {**asdict(self._choices), "standards": rows})
 
     def save(self, path: str | Path) -> None:
+        """Write a .json file for `load_calibration`."""
+        check("path", path)
         with atomic_path(path, [self._source]) as scratch:
             scratch.write_text(self.to_json(), encoding="utf-8")
 
@@ -94,9 +97,9 @@ CalibrationSource = Calibration | str | Path | None
 def load_calibration(path: str | Path | IO[bytes], *, model: ModelSource = "net") -> Calibration:
     """Open what `Calibration.save` wrote. `model` is the one that its self-report describes."""
     if isinstance(path, str | Path):
-        if not Path(path).is_file():
+        if not Path(path).expanduser().is_file():
             raise LipidpropError(f"There is no calibration file {path}.")
-        source, data = str(path), Path(path).read_bytes()
+        source, data = str(path), Path(path).expanduser().read_bytes()
     else:
         source, data = getattr(path, "name", "The calibration"), path.read()
     document = load_versioned(data, source, "calibration", FORMAT_VERSION)
@@ -108,17 +111,21 @@ def load_calibration(path: str | Path | IO[bytes], *, model: ModelSource = "net"
     return Calibration(standards, choices, load_model(model))
 
 
-def fits_of(calibration: CalibrationSource, model: Model) -> Fits:
-    """What a workflow needs of its `calibration` argument."""
-    if calibration is None:
-        return fit_standards((), Choices(), model)
+def opened(calibration: CalibrationSource, model: ModelSource = "net") -> Calibration | None:
+    """A workflow's `calibration` argument, loaded if it is a path."""
     if isinstance(calibration, str | Path):
-        calibration = load_calibration(calibration, model=model)
-    if not isinstance(calibration, Calibration):
+        return load_calibration(calibration, model=model)
+    if calibration is not None and not isinstance(calibration, Calibration):
         raise LipidpropError(
             "calibration must be the result of calibrate(standards), or the path of a saved one."
         )
-    return calibration._fits(model)
+    return calibration
+
+
+def fits_of(calibration: CalibrationSource, model: Model | None = None) -> Fits:
+    """What a workflow needs of its `calibration` argument, by default for the model that it was made with."""
+    found = opened(calibration, model or "net")
+    return found._fits(model) if found else fit_standards((), Choices(), load_model(model or "net"))
 
 
 def _stored_standard(row: dict[str, Any]) -> Standard:

@@ -8,6 +8,7 @@ import pandas as pd
 from lipidprop.calibration.estimate import half_width
 from lipidprop.calibration.kernel import take
 from lipidprop.calibration.points import elution_points, mobility_points
+from lipidprop.messages import join_notes
 from lipidprop.models.model import Model, rt_index
 from lipidprop.workflows.entries import Entry
 from lipidprop.workflows.fitting import Fits
@@ -22,7 +23,10 @@ _BEYOND = 0.1
 
 
 def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float) -> pd.DataFrame:
-    """COLUMNS for each entry, then what scoring needs: rt_scale, ccs_scale, rt_grounded and ccs_grounded."""
+    """COLUMNS for each entry, then rt_scale, ccs_scale, rt_grounded, ccs_grounded and rt_note.
+
+    `rt_note` is the note without what concerns only the CCS.
+    """
     reach = half_width(coverage)
     lipids = list(dict.fromkeys(entry.lipid for entry in entries if entry.lipid))
     place = {lipid: number for number, lipid in enumerate(lipids)}
@@ -58,15 +62,7 @@ def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float
     error = np.array([entry.error for entry in entries], object)
     failed = (error != "") | (np.isnan(rt) & (fits.rt is not None))
     groundless = (structure_gap != "") | (rt_gap != "") | (ccs_gap != "")
-    notes = zip(
-        error,
-        structure_gap,
-        rt_gap,
-        ccs_gap,
-        [entry.remark for entry in entries],
-        _range_notes(rt, fits),
-        strict=True,
-    )
+    before, after = (error, structure_gap, rt_gap), ([e.remark for e in entries], _range_notes(rt, fits))
     frame = pd.DataFrame(
         {
             "lipid": by_entry([lipid.name for lipid in lipids], ""),
@@ -84,7 +80,8 @@ def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float
             "ccs_low": np.exp(log_ccs - reach * ccs_scale),
             "ccs_high": np.exp(log_ccs + reach * ccs_scale),
             "status": np.select([failed, groundless], ["error", "extrapolated"], "ok"),
-            "note": np.array(["; ".join(filter(None, parts)) for parts in notes], object),
+            "note": np.array(list(map(join_notes, *before, ccs_gap, *after)), object),
+            "rt_note": np.array(list(map(join_notes, *before, *after)), object),
             "rt_scale": rt_scale,
             "ccs_scale": ccs_scale,
             "rt_grounded": (structure_gap == "") & (rt_gap == ""),
@@ -119,4 +116,4 @@ def joined(*texts: np.ndarray) -> np.ndarray:
     if not len(texts[0]):
         return np.zeros(0, object)
     codes, combinations = pd.MultiIndex.from_arrays(texts).factorize()
-    return np.array(["; ".join(filter(None, parts)) for parts in combinations], object)[codes]
+    return np.array([join_notes(*parts) for parts in combinations], object)[codes]

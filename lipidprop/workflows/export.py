@@ -10,31 +10,31 @@ from lipidprop.io.libraries import LIBRARY_FORMATS, check_library_output, librar
 from lipidprop.io.output import check_table_output, table_bytes, write_table
 
 
-def export(result: pd.DataFrame, path: str | Path | None, *, format: str = "table") -> None:
+def export(result: pd.DataFrame, path: str | Path | None = None, *, to: str = "table") -> None:
     """Write a result whole or not at all, with text that stays text in a spreadsheet.
 
     Args:
         path: For a table, .csv, .tsv or .xlsx. None is standard output.
-        format: "table", or "skyline", "msdial" or "mzmine" for that program's import.
+        to: "table", or "skyline", "msdial" or "mzmine" for that program's import.
     """
-    check_export(path, format)
-    if format == "table":
+    check_export(path, to)
+    if to == "table":
         write_table(result, path)
     else:
-        write_library(result, path, format)
+        write_library(result, path, to)
 
 
-def export_bytes(result: pd.DataFrame, *, format: str = "table", suffix: str = ".csv") -> bytes:
+def export_bytes(result: pd.DataFrame, *, to: str = "table", suffix: str = ".csv") -> bytes:
     """The file that `export` would write, for a download. `suffix` chooses the kind of table."""
-    check_export(None, format)
-    return table_bytes(result, suffix) if format == "table" else library_bytes(result, format)
+    check_export(None, to)
+    return table_bytes(result, suffix) if to == "table" else library_bytes(result, to)
 
 
-def check_export(path: str | Path | None, format: str, inputs: Iterable[object] = ()) -> None:
+def check_export(path: str | Path | None, to: str, inputs: Iterable[object] = ()) -> None:
     """Refuse before the work, and not after it."""
-    if format == "table":
+    if to == "table":
         check_table_output(path, inputs)
-    elif format in LIBRARY_FORMATS:
-        check_library_output(path, format, inputs)
+    elif to in LIBRARY_FORMATS:
+        check_library_output(path, to, inputs)
     else:
-        raise LipidpropError(f"Unknown format '{format}'. Choose from: table, {', '.join(LIBRARY_FORMATS)}.")
+        raise LipidpropError(f"Unknown format '{to}'. Choose from: table, {', '.join(LIBRARY_FORMATS)}.")

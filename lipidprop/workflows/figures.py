@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 from math import ceil
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -16,7 +16,8 @@ from lipidprop.plots.calibration import ccs_calibration_figure, rt_calibration_f
 from lipidprop.plots.evidence import DEVIATIONS, evidence_figure
 from lipidprop.plots.mobility import ccs_figure
 from lipidprop.plots.mret import mret_figure
-from lipidprop.workflows.calibration import Calibration, CalibrationSource, load_calibration
+from lipidprop.workflows.calibration import Calibration, CalibrationSource, fits_of, opened
+from lipidprop.workflows.self_report import set_aside
 
 _PREDICTED = ["lipid", "lipid_class", "ion", "mz_calc", "rt_index", "rt_pred", "ccs_pred", "status"]
 _STANDARDS = ["lipid", "lipid_class", "ion", "rt_min", "rt_loo", "ccs", "ccs_loo", "status", "note"]
@@ -45,10 +46,7 @@ def figures(
     calibration = opened(calibration)
     if result is None and calibration is None:
         raise LipidpropError("There is nothing to show. Give a result, a calibration or both.")
-    standards = calibration.standards if calibration else pd.DataFrame(columns=_STANDARDS, dtype=object)
-    standards = standards[standards["status"] != "error"]
-    timed = _judged_on("RT", standards[(standards["rt_min"] > 0) & bool(calibration and calibration.mode)])
-    sized = _judged_on("CCS", standards[standards["ccs_loo"].notna()])
+    timed, sized = _standards_to_draw(calibration)
 
     drawn = {}
     if calibration and len(timed):
@@ -65,24 +63,20 @@ def figures(
     return drawn | _mret_figures(rows, timed, remark) | _ccs_figures(rows, sized, remark)
 
 
-def opened(calibration: CalibrationSource) -> Calibration | None:
-    if isinstance(calibration, str | Path):
-        return load_calibration(calibration)
-    if calibration is not None and not isinstance(calibration, Calibration):
-        raise LipidpropError("calibration must be the result of calibrate, or the path of a saved one.")
-    return calibration
-
-
 def is_scored(result: pd.DataFrame) -> bool:
     """Verdicts before the column `lipid` came with the input, and are not about these predictions."""
     columns = list(result.columns)
     return {"verdict", *DEVIATIONS} <= set(columns[columns.index("lipid") :])
 
 
-def _judged_on(quantity: str, standards: pd.DataFrame) -> pd.DataFrame:
-    """A standard whose RT was set aside still counts for CCS, and the other way round."""
-    blamed = standards["note"].astype(str).str.contains(f"its {quantity} is [+-]")
-    return standards.assign(status=standards["status"].where(blamed, "ok"))
+def _standards_to_draw(calibration: Calibration | None) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Those with an RT and those with a CCS. One whose RT was set aside still counts for CCS, and vice versa."""
+    if calibration is None:
+        nothing = pd.DataFrame(columns=_STANDARDS, dtype=object)
+        return nothing, nothing
+    standards, fits = calibration.standards, fits_of(calibration)
+    timed, sized = (standards.assign(status=np.where(wrong, "suspect", "ok")) for wrong in set_aside(fits))
+    return timed[fits.rt_place >= 0], sized[sized["ccs_loo"].notna()]
 
 
 def _rows_to_draw(result: pd.DataFrame, lipid_class: str | Iterable[str] | None) -> pd.DataFrame:
@@ -101,9 +95,8 @@ def _rows_to_draw(result: pd.DataFrame, lipid_class: str | Iterable[str] | None)
 def _thinned(rows: pd.DataFrame, what: str) -> tuple[pd.DataFrame, str]:
     if len(rows) <= _MOST_DOTS:
         return rows, ""
-    return rows.sample(
-        _MOST_DOTS, random_state=0
-    ), f"A random {_MOST_DOTS:,} of {len(rows):,} {what} are drawn."
+    remark = f"A random {_MOST_DOTS:,} of {len(rows):,} {what} are drawn."
+    return rows.sample(_MOST_DOTS, random_state=0), remark
 
 
 def _sentences(*parts: str) -> str:

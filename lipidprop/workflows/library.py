@@ -1,6 +1,5 @@
 """Libraries: each lipid with each of its adducts, and RT and CCS written into MSP files."""
 
-import logging
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,7 +13,9 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.msp import update_msp
 from lipidprop.io.output import check_output
 from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.messages import log
 from lipidprop.models.checkpoint import ModelSource, load_model
+from lipidprop.workflows.calibrate import given_or_own
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.entries import Entry, Progress, read_entries
 from lipidprop.workflows.estimates import COLUMNS, estimate
@@ -26,7 +27,7 @@ def build_library(
     lipids: TableSource,
     calibration: CalibrationSource = None,
     *,
-    adducts: str | Iterable[str] | None = None,
+    adduct: str | Iterable[str] | None = None,
     polarity: str | None = None,
     model: ModelSource = "net",
     coverage: float = DEFAULT_COVERAGE,
@@ -36,13 +37,13 @@ def build_library(
 
     Args:
         lipids: As in `predict`, or the names from `enumerate_panel`.
-        adducts: The ions of every lipid. By default a row's own, or its class's usual one.
+        adduct: The ion of every lipid, or several in a list. By default a row's own, or its class's usual one.
         polarity: "positive" or "negative": which of the class's usual ions to take.
     """
-    texts = adducts.split(",") if isinstance(adducts, str) else adducts or ()
+    texts = adduct.split(",") if isinstance(adduct, str) else () if adduct is None else adduct
     ions = list(dict.fromkeys(map(parse_adduct, texts)))
     if ions and polarity:
-        raise LipidpropError("Give either adducts or a polarity: the adducts already have one.")
+        raise LipidpropError("Give either an adduct or a polarity: the adduct already has one.")
     table = _named_table(lipids)
     if (size := table.fields["name"].nunique() * len(ions)) > MOST_ROWS:
         raise LipidpropError(f"The library would have {size:,} rows. The limit is {MOST_ROWS:,}.")
@@ -59,10 +60,10 @@ def build_library(
                 (entry.lipid, ion), (name or entry.lipid.name, Entry(entry.lipid, ion, remark=entry.remark))
             )
     loaded = load_model(model)
-    fits = fits_of(calibration, loaded)
+    fits = fits_of(given_or_own(calibration, table, loaded), loaded)
     library = estimate([entry for _, entry in wanted.values()], fits, loaded, coverage)[list(COLUMNS)]
     library.insert(0, "name", [name for name, _ in wanted.values()])
-    logging.getLogger("lipidprop").info(
+    log.info(
         "The library has %d rows%s.",
         len(library),
         "" if fits.rt else ", and no retention times: those need standards",
@@ -93,7 +94,7 @@ def annotate_msp(
     rt_min = predicted["rt_pred"].where(predicted["rt_grounded"]).take(codes)
     ccs = predicted["ccs_pred"].where(predicted["ccs_grounded"] & has_ion).take(codes)
     update_msp(table.path, path, rt_min=rt_min, ccs=ccs)
-    logging.getLogger("lipidprop").info(
+    log.info(
         "Of %d records, %d got an RT and %d a CCS. The others keep their own values; predict says why.",
         len(table),
         rt_min.count(),

@@ -13,7 +13,7 @@ _LINKS = {"": "acyl", "O": "ether", "P": "vinyl"}
 
 
 def enumerate_panel(
-    classes: str | Iterable[str],
+    lipid_class: str | Iterable[str],
     *,
     carbons: Counts = None,
     double_bonds: Counts = None,
@@ -23,13 +23,15 @@ def enumerate_panel(
     """The names of the plausible lipids of some classes.
 
     Args:
-        classes: Such as ["PC", "PE P-", "Cer;O3"], or the same as one text with commas.
+        lipid_class: One class, or several such as ["PC", "PE P-", "Cer;O3"], or the same as one text with commas.
         carbons, double_bonds: Totals over the chains: a number, a (lowest, highest) tuple, or a list.
             By default each class's usual range.
         level: "species" for sums such as PC 34:1, or "molecular" for chains such as PC 16:0_18:1.
         odd_chains: False leaves out odd carbon numbers.
     """
-    texts = [text.strip() for text in (classes.split(",") if isinstance(classes, str) else classes)]
+    texts = [
+        text.strip() for text in (lipid_class.split(",") if isinstance(lipid_class, str) else lipid_class)
+    ]
     names: dict[str, None] = {}
     for match in filter(None, map(_CLASS.fullmatch, texts)):
         found = enumerate_lipids(

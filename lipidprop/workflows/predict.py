@@ -1,18 +1,16 @@
 """Lipids in, RT and CCS out."""
 
-import logging
-
 import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
 from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.messages import log
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibrate import calibrate
+from lipidprop.workflows.calibrate import given_or_own
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.entries import Progress, read_entries
 from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined
-from lipidprop.workflows.standards import has_standards
 
 _MOST_LISTED = 5
 
@@ -38,8 +36,7 @@ def predict(
     table = read_table(lipids)
     table.require("name")
     loaded = load_model(model)
-    if calibration is None and has_standards(table):
-        calibration = calibrate(table, model=loaded)
+    calibration = given_or_own(calibration, table, loaded)
     entries, codes = read_entries(table.fields, progress)
     fits = fits_of(calibration, loaded)
     result = estimate(entries, fits, loaded, coverage)[list(COLUMNS)].take(codes)
@@ -49,15 +46,14 @@ def predict(
 
 
 def _log_outcome(status: np.ndarray, notes: np.ndarray, table: Table, *, has_rt: bool) -> None:
-    log = logging.getLogger("lipidprop").info
     failed = np.flatnonzero(status == "error")
-    log(
+    log.info(
         "Predicted %d of %d rows, %d of them extrapolated.",
         len(status) - len(failed),
         len(status),
         sum(status == "extrapolated"),
     )
     for row in failed[:_MOST_LISTED]:
-        log("%s: %s", table.where(row), notes[row])
+        log.info("%s: %s", table.where(row), notes[row])
     if not has_rt:
-        log("rt_pred is empty: retention times need standards from your LC method.")
+        log.info("rt_pred is empty: retention times need standards from your LC method.")

@@ -4,7 +4,6 @@ import base64
 import io
 from collections.abc import Iterable, Iterator
 from html import escape
-from importlib.metadata import PackageNotFoundError, version
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -15,8 +14,9 @@ from matplotlib.figure import Figure
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import as_text
 from lipidprop.io.output import atomic_path, check_output
-from lipidprop.workflows.calibration import Calibration, CalibrationSource
-from lipidprop.workflows.figures import figures, is_scored, opened
+from lipidprop.versioning import VERSION
+from lipidprop.workflows.calibration import Calibration, CalibrationSource, opened
+from lipidprop.workflows.figures import figures, is_scored
 
 # A report is for reading. The whole result is in the table that the workflow returns.
 _MOST_ROWS = 1000
@@ -57,7 +57,7 @@ def report(
     if result is not None:
         parts += _result_section(result)
     page = Template(files("lipidprop.workflows").joinpath("report.html").read_text(encoding="utf-8"))
-    text = page.substitute(title=escape(title), version=escape(_version()), body="\n".join(parts))
+    text = page.substitute(title=escape(title), version=VERSION, body="\n".join(parts))
     if path is not None:
         with atomic_path(path) as scratch:
             scratch.write_text(text, encoding="utf-8", errors="replace")
@@ -69,13 +69,6 @@ def check_report_path(path: str | Path | None, inputs: Iterable[object] = ()) ->
     check_output(path, inputs)
     if path is not None and Path(path).suffix.lower() not in (".html", ".htm"):
         raise LipidpropError(f"A report is an HTML file: name it {Path(path).with_suffix('.html')}.")
-
-
-def _version() -> str:
-    try:
-        return version("lipidprop")
-    except PackageNotFoundError:
-        return ""
 
 
 def _overview(result: pd.DataFrame) -> Iterator[str]:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE, half_width
 from lipidprop.calibration.retention import ProcessFit
+from lipidprop.messages import join_notes, listed
 from lipidprop.models.model import Model, rt_index
 from lipidprop.workflows.fitting import Choices, Fits
 from lipidprop.workflows.standards import Standard
@@ -16,13 +17,9 @@ MODE_NAMES = {
     "sfc": "SFC",
 }
 _SURE = 0.8
-_MOST_NAMED = 8
 
 
 def standards_table(standards: tuple[Standard, ...], fits: Fits, model: Model) -> pd.DataFrame:
-    def spread_out(values: np.ndarray, place: np.ndarray, missing: float | bool) -> np.ndarray:
-        return np.append(values, missing)[place]
-
     entries = [standard.entry for standard in standards]
     lipids = [entry.lipid for entry in entries if entry.lipid]
     index = np.full(len(entries), np.nan)
@@ -30,10 +27,9 @@ def standards_table(standards: tuple[Standard, ...], fits: Fits, model: Model) -
         model.elution(model.inputs(lipids)).index
     )
     rt_min, ccs = np.array([(standard.rt_min, standard.ccs) for standard in standards]).reshape(-1, 2).T
-    rt_error = spread_out(fits.rt.loo_error if fits.rt else np.zeros(0), fits.rt_place, np.nan)
-    rt_wrong = spread_out(fits.rt.wrong if fits.rt else np.zeros(0, bool), fits.rt_place, False)
-    ccs_ratio = np.exp(spread_out(fits.ccs.process.loo_error, fits.ccs_place, np.nan))
-    ccs_wrong = spread_out(fits.ccs.wrong, fits.ccs_place, False)
+    rt_error = _by_standard(fits.rt.loo_error if fits.rt else np.zeros(0), fits.rt_place, np.nan)
+    ccs_ratio = np.exp(_by_standard(fits.ccs.process.loo_error, fits.ccs_place, np.nan))
+    rt_wrong, ccs_wrong = set_aside(fits)
 
     notes = [[standard.problem] for standard in standards]
     for row in np.flatnonzero(rt_wrong):
@@ -55,9 +51,19 @@ def standards_table(standards: tuple[Standard, ...], fits: Fits, model: Model) -
             "ccs_loo": (ccs / ccs_ratio).round(2),
             "ccs_error_percent": (100 * (ccs_ratio - 1)).round(3),
             "status": np.select([unused, rt_wrong | ccs_wrong], ["error", "suspect"], "ok"),
-            "note": ["; ".join(filter(None, parts)) for parts in notes],
+            "note": [join_notes(*parts) for parts in notes],
         }
     )
+
+
+def set_aside(fits: Fits) -> tuple[np.ndarray, np.ndarray]:
+    """For each standard, whether its RT is taken for wrong, and whether its CCS is."""
+    rt_wrong = fits.rt.wrong if fits.rt else np.zeros(0, bool)
+    return _by_standard(rt_wrong, fits.rt_place, False), _by_standard(fits.ccs.wrong, fits.ccs_place, False)
+
+
+def _by_standard(values: np.ndarray, place: np.ndarray, missing: float | bool) -> np.ndarray:
+    return np.append(values, missing)[place]
 
 
 def typical(errors: pd.Series) -> float:
@@ -90,9 +96,8 @@ def summary(table: pd.DataFrame, fits: Fits, choices: Choices, classes: tuple[st
 
 def describe_suspects(table: pd.DataFrame) -> str:
     suspects = table[table["status"] == "suspect"]
-    named = [f"{name} ({note})" for name, note in suspects[["name", "note"]].head(_MOST_NAMED).to_numpy()]
-    more = f", and {len(suspects) - len(named)} more" * (len(suspects) > len(named))
-    return f"Set aside as probably wrong: {', '.join(named)}{more}." if named else ""
+    named = listed(f"{name} ({note})" for name, note in suspects[["name", "note"]].to_numpy())
+    return f"Set aside as probably wrong: {named}." if named else ""
 
 
 def _how(fits: Fits, choices: Choices) -> str:

@@ -1,18 +1,17 @@
 """A table of standards to the measurements that calibration can use."""
 
-import warnings
 from dataclasses import dataclass
 from math import isnan
 
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import Table
+from lipidprop.messages import listed, warn
 from lipidprop.workflows.entries import Entry, read_entry
 
 FIELDS = ("name", "smiles", "adduct", "rt_min", "ccs")
 MOST_STANDARDS = 10_000
 # Singly charged lipids lie well inside this range, and inverse mobilities and drift times below it.
 _CCS_RANGE = (80.0, 900.0)
-_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,13 @@ class Standard:
     name: str = ""
     smiles: str = ""
     adduct: str = ""
+    unread: str = ""  # What was wrong with a cell of its row.
 
     @classmethod
-    def read(cls, name: str, smiles: str, adduct: str, rt_min: float, ccs: float) -> "Standard":
-        return cls(read_entry(name, smiles, adduct), rt_min, ccs, name, smiles, adduct)
+    def read(
+        cls, name: str, smiles: str, adduct: str, rt_min: float, ccs: float, unread: str = ""
+    ) -> "Standard":
+        return cls(read_entry(name, smiles, adduct), rt_min, ccs, name, smiles, adduct, unread)
 
     @property
     def has_rt(self) -> bool:
@@ -41,8 +43,10 @@ class Standard:
 
     @property
     def problem(self) -> str:
-        """Why the row, or its CCS, is not used."""
+        """Why the row, or a part of it, is not used."""
         entry = self.entry
+        if self.unread:
+            return self.unread
         if entry.lipid is None:
             return entry.error
         if isnan(self.ccs) or self.has_ccs:
@@ -67,17 +71,16 @@ def read_standards(table: Table) -> tuple[Standard, ...]:
         raise LipidpropError(
             f"{table.source} has {len(fields):,} standards. At most {MOST_STANDARDS:,} are taken."
         )
-    standards = tuple(Standard.read(*row) for row in fields[list(FIELDS)].to_numpy().tolist())
+    rows = fields[list(FIELDS)].assign(unread=table.problems[fields.index])
+    standards = tuple(Standard.read(*row) for row in rows.to_numpy().tolist())
     problems = [
         f"{table.where(row)}: {problem.rstrip('.')}"
         for row, standard in zip(fields.index, standards, strict=True)
-        if (problem := table.problems[row] or standard.problem)
+        if (problem := standard.problem)
     ]
-    listed = "; ".join(problems[:_MOST_LISTED]) + (
-        f"; and {len(problems) - _MOST_LISTED} more" * (len(problems) > _MOST_LISTED)
-    )
+    cases = listed(problems, "; ", most=5)
     if problems and not any(standard.has_rt or standard.has_ccs for standard in standards):
-        raise LipidpropError(f"{table.source} has no usable standard. {listed}.")
+        raise LipidpropError(f"{table.source} has no usable standard. {cases}.")
     if problems:
-        warnings.warn(f"Not every standard can be used. {listed}.", LipidpropWarning, stacklevel=3)
+        warn(f"Not every standard can be used. {cases}.")
     return standards

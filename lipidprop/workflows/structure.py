@@ -1,13 +1,11 @@
 """How names are read, with no model involved."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from lipidprop.chem.adducts import parse_adduct
-from lipidprop.errors import LipidpropWarning
 from lipidprop.io.tables import TableSource, read_table
+from lipidprop.messages import warn
 from lipidprop.workflows.entries import Entry, Progress, read_entries
 
 _COLUMNS = (
@@ -39,7 +37,7 @@ def structures(
     result.insert(0, "name", fields["name"].where(fields["name"] != "", fields["smiles"]))
     if failed := (result["status"] == "error").sum():
         message = f"{failed:,} of {len(result):,} rows could not be read. Their notes say why."
-        warnings.warn(message, LipidpropWarning, stacklevel=2)
+        warn(message)
     return (
         result if adduct or any(entry.ion for entry in entries) else result.drop(columns=["ion", "mz_calc"])
     )

@@ -1,7 +1,5 @@
 """Which standards to run next."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
@@ -10,9 +8,10 @@ from lipidprop.calibration.kernel import Points
 from lipidprop.calibration.priors import rt_prior
 from lipidprop.calibration.process import Process, fit
 from lipidprop.calibration.retention import ProcessFit
-from lipidprop.chem.resources import load
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.chem.data_files import load
+from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import TableSource, read_table
+from lipidprop.messages import warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.models.model import Model
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
@@ -45,8 +44,9 @@ def suggest(
         `name`, `lipid_class`, `ion`, `source`, and `uncertainty_left`: the targets' mean interval width once
         this standard and those above it are in, as a share of what it is now.
     """
-    if quantity not in ("rt", "ccs") or count < 1:
-        raise LipidpropError("quantity must be rt or ccs, and count at least 1.")
+    modes = modes_for(mode.lower())
+    if quantity not in ("rt", "ccs"):
+        raise LipidpropError(f"quantity must be 'rt' or 'ccs', not {quantity!r}.")
     loaded = load_model(model)
     fits = fits_of(calibration, loaded)
     if choose_from is None:
@@ -55,7 +55,7 @@ def suggest(
         ]
     else:
         offered = [(name, entry, "your list") for name, entry in _readable(choose_from)]
-    process = fits.ccs.process if quantity == "ccs" else _rt_process(fits, mode, loaded)
+    process = fits.ccs.process if quantity == "ccs" else _rt_process(fits, modes[0], loaded)
 
     def points(entries: list[Entry]) -> Points:
         return (ion_points if quantity == "ccs" else lipid_points)(loaded, entries)
@@ -83,7 +83,7 @@ def _rt_process(fits: Fits, mode: str, model: Model) -> Process:
     if fits.rt:
         raise LipidpropError("Standards cannot be suggested for a published recipe. Calibrate without it.")
     nothing, no_times = lipid_points(model, []), np.zeros(0)
-    return fit(rt_prior(modes_for(mode.lower())[0], model, nothing, no_times), nothing, no_times)
+    return fit(rt_prior(mode, model, nothing, no_times), nothing, no_times)
 
 
 def _readable(source: TableSource) -> list[tuple[str, Entry]]:
@@ -97,8 +97,6 @@ def _readable(source: TableSource) -> list[tuple[str, Entry]]:
     if not usable:
         raise LipidpropError(f"{table.source} has no lipid that can be read. {''.join(failed[:1])}")
     if failed:
-        warnings.warn(
-            f"Left out {len(failed)} names. The first is {failed[0]}", LipidpropWarning, stacklevel=3
-        )
+        warn(f"Left out {len(failed)} names. The first is {failed[0]}")
     kept = pd.Series(list(usable)).sample(min(len(usable), _MOST_CONSIDERED), random_state=0).sort_index()
     return [(usable[entry], entry) for entry in kept]

@@ -52,5 +52,6 @@ def test_the_page_calls_only_the_public_api(root):
     beyond = {
         name for name in modules if name.startswith("lipidprop.") and not name.startswith("lipidprop.app.")
     }
-    assert beyond == {"lipidprop.resources.shipped_folder"}  # where the examples are
+    # Only a page needs these: where the examples are, and a file as bytes for a download.
+    assert beyond == {"lipidprop.resources.shipped_folder", "lipidprop.workflows.export.export_bytes"}
     assert {"predict", "score", "schedule_mrm", "quantify"} <= names <= set(lipidprop.__all__)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import lipidprop
+from lipidprop.workflows.export import export_bytes
 
 RETIMEML = """Lipid ID,Mass ,Type,Retention Time
 SM (d18:1/12:0),647.5,Train,13.3
@@ -58,7 +59,7 @@ def test_upload_predict_and_download_equal_the_api(page, examples):
     calibration = lipidprop.calibrate(examples / "serum_standards.csv")
     expected = lipidprop.predict(examples / "serum_lipids.csv", calibration)
 
-    assert download(page, "CSV") == lipidprop.export_bytes(expected)
+    assert download(page, "CSV") == export_bytes(expected)
     workbook = pd.read_excel(io.BytesIO(download(page, "Excel")), engine="calamine")
     assert list(workbook["rt_pred"]) == list(expected["rt_pred"])
     assert download(page, "Calibration").decode() == calibration.to_json()
@@ -72,16 +73,16 @@ def test_the_example_is_one_click_away_in_every_tab(page, examples):
     keep_screenshot(page, "app")
     assert "Allwright et al. 2024" in page.get_by_test_id("stSidebar").inner_text()
     calibration, lipids = lipidprop.calibrate(examples / "serum_standards.csv"), examples / "serum_lipids.csv"
-    assert download(page, "CSV") == lipidprop.export_bytes(lipidprop.predict(lipids, calibration))
+    assert download(page, "CSV") == export_bytes(lipidprop.predict(lipids, calibration))
 
     click(page, "tab", "Score")
     keep_screenshot(page, "score")
-    assert download(page, "CSV") == lipidprop.export_bytes(lipidprop.score(lipids, calibration))
+    assert download(page, "CSV") == export_bytes(lipidprop.score(lipids, calibration))
 
     click(page, "tab", "MRM list")
     keep_screenshot(page, "mrm")
     transitions = lipidprop.schedule_mrm(lipids, calibration)
-    assert download(page, "For Skyline") == lipidprop.export_bytes(transitions, format="skyline")
+    assert download(page, "For Skyline") == export_bytes(transitions, to="skyline")
 
 
 def test_a_retimeml_file_works_as_it_is_and_its_rows_can_be_switched(page, tmp_path):
@@ -89,7 +90,7 @@ def test_a_retimeml_file_works_as_it_is_and_its_rows_can_be_switched(page, tmp_p
     file.write_text(RETIMEML)
     click(page, "button", "Load the example")  # whose standards must not outlast the upload
     upload(page, "lipids", file)
-    assert download(page, "CSV") == lipidprop.export_bytes(lipidprop.predict(file))
+    assert download(page, "CSV") == export_bytes(lipidprop.predict(file))
 
     page.get_by_text("Switch rows between standard and target").click()
     grid = page.get_by_test_id("stDataFrame").first
@@ -100,7 +101,7 @@ def test_a_retimeml_file_works_as_it_is_and_its_rows_can_be_switched(page, tmp_p
     settle(page)
     keep_screenshot(page, "switch")
     file.write_text(RETIMEML.replace("703.6,Test", "703.6,Train"))
-    assert download(page, "CSV") == lipidprop.export_bytes(lipidprop.predict(file))
+    assert download(page, "CSV") == export_bytes(lipidprop.predict(file))
 
 
 def test_quantify_takes_a_table_for_each_class(page, examples):
@@ -110,7 +111,7 @@ def test_quantify_takes_a_table_for_each_class(page, examples):
     upload(page, "intensities", *tables)
     upload(page, "internal standards", standards)
     keep_screenshot(page, "quantify")
-    assert download(page, "Tidy CSV") == lipidprop.export_bytes(lipidprop.quantify(tables, standards))
+    assert download(page, "Tidy CSV") == export_bytes(lipidprop.quantify(tables, standards))
     sheets = pd.read_excel(io.BytesIO(download(page, "Excel workbook")), None, engine="calamine")
     assert {"Results", "Average", "Deviation", "Matches"} <= set(sheets)
 

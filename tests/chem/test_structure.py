@@ -5,8 +5,8 @@ from rdkit import Chem
 
 from lipidprop import parse
 from lipidprop.chem.classes import CLASSES, HEADS, find_class
+from lipidprop.chem.data_files import load
 from lipidprop.chem.formula import Formula
-from lipidprop.chem.resources import load
 from lipidprop.chem.species import enumerate_lipids
 from lipidprop.chem.structure import building_blocks, unlabelled_smiles
 from lipidprop.chem.trivial import compounds

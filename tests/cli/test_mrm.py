@@ -20,14 +20,14 @@ def mrm(*arguments):
 
 
 def test_a_list_with_its_load():
-    result = mrm("mrm_targets.csv", *STANDARDS, "--load", "load.csv", "--cycle-time", "0.5")
+    result = mrm("mrm_targets.csv", *STANDARDS, "--load", "load.csv", "--cycle-time-s", "0.5")
     assert len(pd.read_csv(io.StringIO(result.stdout))) == 19
     assert "In a cycle of 0.5 s" in result.stderr
     assert pd.read_csv("load.csv")["transitions"].max() > 1
 
 
 def test_a_panel_for_skyline():
-    panel = ["--classes", "PE", "--carbons", "34", "--double-bonds", "1", "--level", "molecular"]
+    panel = ["--class", "PE", "--carbons", "34", "--double-bonds", "1", "--level", "molecular"]
     written = pd.read_csv(io.StringIO(mrm(*panel, *STANDARDS, "--to", "skyline").stdout))
     assert {255.23, 281.25} <= set(written["Product m/z"].round(2))
 

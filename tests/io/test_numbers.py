@@ -36,3 +36,10 @@ def test_what_stays_doubtful_needs_the_option(read):
         read(text)
     assert read(text, decimal=".").fields["rt_min"][0] == 20
     assert read(text, decimal=",", rt_unit="min").fields["rt_min"][0] == 1.2
+
+
+def test_a_limit_settles_the_decimal_mark_and_drops_what_lies_beyond_it(read):
+    table = read("name\tRT\tQ3\tend\nPC 34:1\t7.5\t184,073\t9000\n")
+    assert table.numbers("Q3")[0] == 184_073
+    assert table.numbers("Q3", limit=20_000)[0] == 184.073
+    assert table.numbers("end", limit=180).isna().all()

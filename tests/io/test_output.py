@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from lipidprop import LipidpropError, LipidpropWarning, read_table
 from lipidprop.io.cells import guard, unguard
-from lipidprop.io.output import XLSX_ROWS, atomic_path, table_bytes, write_table, write_workbook
+from lipidprop.io.output import atomic_path, table_bytes, write_table, write_workbook
+from lipidprop.io.xlsx import XLSX_ROWS
 
 FRAME = pd.DataFrame(
     {
@@ -60,7 +61,7 @@ def test_other_kinds_of_column():
 
 def test_rows_survive_chunking(monkeypatch):
     whole = table_bytes(FRAME, "csv")
-    monkeypatch.setattr("lipidprop.io.output._CHUNK_CELLS", 12)
+    monkeypatch.setattr("lipidprop.io.cells._CHUNK_CELLS", 12)
     assert table_bytes(FRAME, "csv") == whole
 
 

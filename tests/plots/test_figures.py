@@ -10,6 +10,7 @@ from matplotlib.text import Text
 import lipidprop
 from lipidprop.plots.mret import trend
 from lipidprop.workflows import figures as module
+from lipidprop.workflows.export import export_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning", "error::UserWarning:matplotlib")
 
@@ -75,7 +76,7 @@ def test_the_rt_calibration_shows_the_curve_its_band_and_the_residuals(calibrati
     assert dots(right).tolist() == calibration.standards[["rt_min", "rt_error"]].to_numpy().tolist()
 
 
-@pytest.mark.parametrize("options", [{"mode": "hilic"}, {"recipe": "ecn"}])
+@pytest.mark.parametrize("options", [{"mode": "hilic"}, {"recipe": "retimeml"}])
 def test_a_calibration_without_a_curve_shows_measured_against_predicted(standards, options):
     figure = lipidprop.figures(calibration=lipidprop.calibrate(standards, **options))["rt_calibration"]
     assert "RT predicted from the others (min)" in texts(figure)
@@ -137,7 +138,7 @@ def test_classes_can_be_chosen(result):
 
 
 def test_a_result_read_back_from_csv_and_one_of_errors_alone_are_taken(result):
-    assert list(lipidprop.figures(pd.read_csv(io.BytesIO(lipidprop.export_bytes(result))))) == ["mret", "ccs"]
+    assert list(lipidprop.figures(pd.read_csv(io.BytesIO(export_bytes(result))))) == ["mret", "ccs"]
     assert lipidprop.figures(lipidprop.predict(["junk"])) == {}
     assert lipidprop.figures(result[:0]) == {}
 

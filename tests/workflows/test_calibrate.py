@@ -94,7 +94,7 @@ def test_a_standard_entered_twice_counts_once(simulated):
         ({"name": ["PC 34:1", "TG 52:2"], "ccs": [285, 320]}, "no adduct"),
         (
             {"name": ["PC 34:1", "TG 52:2"], "adduct": ["+H", "+NH4"], "ccs": [1.4, 1.6]},
-            "no lipid's cross section",
+            "too small to be in Å²",
         ),
         ({"name": ["tea", "milk"], "rt_min": [1.0, 2.0]}, "row 1: cannot read 'tea'"),
     ],
@@ -125,7 +125,11 @@ def test_ccs_standards_move_the_scale_and_leave_rt_empty():
     calibration = lipidprop.calibrate(standards.assign(ccs=standards["ccs"] * 1.02))
     result = lipidprop.predict(["PC 38:4"], calibration).iloc[0]
     assert result["ccs_pred"] == pytest.approx(drift_tube["ccs_pred"][4] * 1.02, rel=0.002)
-    assert np.isnan(result["rt_pred"]) and calibration.mode is None and calibration.expected_ccs_error < 0.5
+    assert (
+        np.isnan(result["rt_pred"])
+        and calibration.mode is None
+        and calibration.expected_ccs_error_percent < 0.5
+    )
 
 
 def test_the_report_gives_errors_and_classes(root):

@@ -4,6 +4,7 @@ import pytest
 import lipidprop
 from lipidprop import LipidpropError
 from lipidprop.workflows import library, panel
+from lipidprop.workflows.export import export_bytes
 
 
 def test_a_panel_takes_ethers_oxygens_and_ranges():
@@ -20,11 +21,11 @@ def test_empty_and_oversized_requests_are_refused(monkeypatch):
         lipidprop.enumerate_panel("PC")
     monkeypatch.setattr(library, "MOST_ROWS", 3)
     with pytest.raises(LipidpropError, match="would have 4 rows"):
-        lipidprop.build_library(["PC 34:1", "PC 34:2"], adducts="+H,+Na")
+        lipidprop.build_library(["PC 34:1", "PC 34:2"], adduct="+H,+Na")
 
 
 def test_a_library_has_each_lipid_and_ion_once():
-    result = lipidprop.build_library(["PC 34:1", "pc(34:1)", "tea"], adducts=["[M+H]+", "M+Na"])
+    result = lipidprop.build_library(["PC 34:1", "pc(34:1)", "tea"], adduct=["[M+H]+", "M+Na"])
     assert result[["name", "ion", "status"]].to_numpy().tolist() == [
         ["PC 34:1", "[M+H]+", "ok"],
         ["PC 34:1", "[M+Na]+", "ok"],
@@ -35,11 +36,11 @@ def test_a_library_has_each_lipid_and_ion_once():
 
 def test_export_writes_for_another_program(tmp_path):
     result = lipidprop.build_library(["PC 34:1"], lipidprop.calibrate(lc_method="riken"))
-    lipidprop.export(result, tmp_path / "list.csv", format="skyline")
+    lipidprop.export(result, tmp_path / "list.csv", to="skyline")
     assert pd.read_csv(tmp_path / "list.csv")["Explicit Retention Time"][0] == result["rt_pred"][0]
-    assert lipidprop.export_bytes(result, format="skyline") == (tmp_path / "list.csv").read_bytes()
+    assert export_bytes(result, to="skyline") == (tmp_path / "list.csv").read_bytes()
     with pytest.raises(LipidpropError, match="Choose from: table"):
-        lipidprop.export(result, tmp_path / "list.csv", format="other")
+        lipidprop.export(result, tmp_path / "list.csv", to="other")
 
 
 def test_an_msp_gets_only_grounded_values_and_is_never_overwritten(tmp_path):

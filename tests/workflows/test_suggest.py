@@ -1,7 +1,7 @@
 import pytest
 
 import lipidprop
-from lipidprop.chem.resources import load
+from lipidprop.chem.data_files import load
 
 
 def test_every_commercial_standard_is_read():

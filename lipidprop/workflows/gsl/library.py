@@ -1,9 +1,7 @@
 """What is searched: every glycan as every ion, with the user's spectra or the theory as its reference."""
 
-import logging
 import math
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,8 +14,9 @@ from lipidprop.chem.glycan_ions import ACIDS, residues
 from lipidprop.chem.glycans import Glycan
 from lipidprop.chem.reader import read_name
 from lipidprop.chem.tolerance import Tolerance
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.spectrum import Spectrum
+from lipidprop.messages import log, warn
 from lipidprop.workflows.gsl.ceramides import RARER, Ceramide, searched_ceramides
 from lipidprop.workflows.gsl.patterns import Pattern, family, precursors_of, theoretical_pattern
 from lipidprop.workflows.gsl.peaks import Peaks
@@ -118,13 +117,9 @@ class Library:
                 "Each needs a NAME or TITLE such as GM3 36:1;O2."
             )
         if skipped:
-            warnings.warn(
-                f"Left out {len(skipped)} of the references. {causes}", LipidpropWarning, stacklevel=2
-            )
+            warn(f"Left out {len(skipped)} of the references. {causes}")
         covered = dict.fromkeys(f"{entry.lipid_class} {entry.ion}" for entry, _ in measured)
-        logging.getLogger("lipidprop").info(
-            f"References for {', '.join(covered)}; theoretical fragments for all else."
-        )
+        log.info(f"References for {', '.join(covered)}; theoretical fragments for all else.")
         return measured
 
     def _reference(self, spectrum: Spectrum, tolerance: Tolerance) -> tuple[Entry, Ceramide]:

@@ -1,9 +1,7 @@
 """Spectra in, glycosphingolipids out."""
 
-import logging
 import os
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +10,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
-from lipidprop.chem.classes import POLARITIES
 from lipidprop.chem.tolerance import Tolerance
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.output import atomic_path
 from lipidprop.io.spectra import SpectraSource, read_spectra, spectrum_files
 from lipidprop.io.spectrum import Spectrum
+from lipidprop.messages import log, warn
 from lipidprop.workflows.gsl.library import Library
 from lipidprop.workflows.gsl.report import BLANK_ROW, figure_of, row_of
 from lipidprop.workflows.gsl.stages import Identification, identify
@@ -32,8 +30,8 @@ WIDEST_TOLERANCE = 1.0  # Da at m/z 1000. Beyond it, a double bond can no longer
 def match_gsl(
     spectra: SpectraSource,
     references: SpectraSource | None = None,
-    *,
     calibration: "CalibrationSource" = None,
+    *,
     model: "ModelSource" = "net",
     coverage: float = DEFAULT_COVERAGE,
     precursor_tolerance: str = "20 ppm",
@@ -60,8 +58,6 @@ def match_gsl(
         encoding: Of MGF and MSP files, if it is not detected.
     """
     precursor, fragment = _tolerance(precursor_tolerance), _tolerance(fragment_tolerance)
-    if polarity not in (None, *POLARITIES):
-        raise LipidpropError(f"polarity must be 'positive' or 'negative', not {polarity!r}")
     files = spectrum_files(spectra)
     measured = None if references is None else read_spectra(references, encoding=encoding)
     library = Library(measured, glycans or {}, fragment)
@@ -104,13 +100,11 @@ def _save_plot(spectrum: Spectrum, result: Identification, folder: Path, number:
 
 def _summarise(table: pd.DataFrame) -> None:
     found = table["lipid"][table["lipid"] != ""]
-    logging.getLogger("lipidprop").info(
+    log.info(
         f"{len(found):,} of {len(table):,} spectra match a glycosphingolipid ({found.nunique():,} different)."
     )
     skipped = table["note"][table["status"] == "error"]
     if len(skipped):
-        warnings.warn(
-            f"Skipped {len(skipped):,} of {len(table):,} spectra; see the note column. First: {skipped.iloc[0]}.",
-            LipidpropWarning,
-            stacklevel=3,
+        warn(
+            f"Skipped {len(skipped):,} of {len(table):,} spectra; see the note column. First: {skipped.iloc[0]}."
         )

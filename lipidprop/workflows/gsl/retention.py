@@ -1,16 +1,15 @@
 """Whether identified spectra elute where their lipids should."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from lipidprop.chem.classes import CLASSES
-from lipidprop.errors import LipidpropWarning
 from lipidprop.io.retention import LONGEST_RUN_MIN
-from lipidprop.models.checkpoint import ModelSource
-from lipidprop.workflows.calibration import CalibrationSource
-from lipidprop.workflows.predict import predict
+from lipidprop.messages import join_notes, warn
+from lipidprop.models.checkpoint import ModelSource, load_model
+from lipidprop.workflows.calibration import CalibrationSource, fits_of
+from lipidprop.workflows.entries import read_entry
+from lipidprop.workflows.estimates import estimate
 
 _PREDICTED = ["rt_pred", "rt_low", "rt_high"]
 
@@ -24,23 +23,22 @@ def check_retention(
     """
     matched, known = table["lipid"] != "", table["lipid_class"].isin(list(CLASSES))
     names = (table["lipid_class"] + " " + table["chains"]).where(table["chains"] != "", table["lipid"])[known]
-    # Without a match one name still goes through, so that a bad calibration is reported all the same.
-    predicted = predict(names.tolist() or ["HexCer 34:1;O2"], calibration, model=model, coverage=coverage)
-    predicted = predicted.head(len(names)).set_axis(names.index).reindex(table.index)
+    loaded = load_model(model)
+    entries = [read_entry(name) for name in names.unique()]
+    predicted = estimate(entries, fits_of(calibration, loaded), loaded, coverage).take(pd.factorize(names)[0])
+    predicted = predicted.set_axis(names.index).reindex(table.index)
 
     rt = table["rt_min"]
     if (rt > LONGEST_RUN_MIN).any():
-        warnings.warn(
+        warn(
             f"Retention times reach {rt.max():g}, so they are not minutes and were not checked. "
-            "State seconds with RTINSECONDS, or as in RETENTIONTIME: 420 s.",
-            LipidpropWarning,
-            stacklevel=3,
+            "State seconds with RTINSECONDS, or as in RETENTIONTIME: 420 s."
         )
         rt = rt * np.nan
     low, high = predicted["rt_low"], predicted["rt_high"]
     outside, inside = (rt < low) | (rt > high), (rt >= low) & (rt <= high)
-    reasons = predicted["note"].fillna("").map(_without_ccs)
-    extrapolated = (predicted["status"] == "extrapolated") & low.notna() & (reasons != "")
+    reasons = predicted["rt_note"].fillna("").astype(str)
+    extrapolated = (predicted["status"] == "extrapolated") & predicted["rt_grounded"].eq(False)
 
     remark = np.select(
         [~matched | inside, outside, ~known, predicted["status"] == "error", low.isna()],
@@ -55,7 +53,7 @@ def check_retention(
     )
     caveat = ("the predicted RT is extrapolated: " + reasons).where(extrapolated, "")
     result = table.assign(
-        note=["; ".join(filter(None, parts)) for parts in zip(table["note"], remark, caveat, strict=True)],
+        note=list(map(join_notes, table["note"], remark, caveat)),
         status=table["status"].mask(extrapolated, "extrapolated"),
     )
     added = predicted[_PREDICTED].assign(
@@ -63,7 +61,3 @@ def check_retention(
     )
     after = list(table.columns).index("rt_min") + 1
     return pd.concat([result.iloc[:, :after], added, result.iloc[:, after:]], axis=1)
-
-
-def _without_ccs(note: str) -> str:
-    return "; ".join(part for part in note.split("; ") if "CCS" not in part)

@@ -1,7 +1,5 @@
 """The peaks found in each transition in, a verdict for each lipid out."""
 
-import logging
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -10,14 +8,15 @@ import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE, half_width
 from lipidprop.chem.tolerance import Tolerance
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.messages import join_notes, log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.mrm.interference import Channel, find_crosstalk, matches
 from lipidprop.workflows.mrm.peaks import Rows, read_rows
-from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, require_size
-from lipidprop.workflows.mrm.targets import Target, join, make_targets, window_reach
+from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE
+from lipidprop.workflows.mrm.targets import Target, make_targets
 from lipidprop.workflows.mrm.verdicts import Assay, Finding, Peak, Sample, apex
 
 COLUMNS = (
@@ -36,7 +35,7 @@ def check_mrm(
     coverage: float = DEFAULT_COVERAGE,
     window_coverage: float = WINDOW_COVERAGE,
     peak_width: float = PEAK_WIDTH,
-    tolerance: str = UNIT_RESOLUTION,
+    resolution: str = UNIT_RESOLUTION,
     model: ModelSource = "net",
 ) -> pd.DataFrame:
     """Choose each lipid's peak: one row for each lipid, ion and sample.
@@ -52,11 +51,10 @@ def check_mrm(
         coverage: The share of true peaks that the interval holds. A peak outside it is not confirmed.
         window_coverage: Likewise for the window. A peak outside it is not considered.
         peak_width: At the base, in minutes. Apexes within half of it coincide.
-        tolerance: The difference in m/z that the quadrupoles cannot resolve.
+        resolution: The difference in m/z that the quadrupoles cannot resolve.
         model: "net", "lasso" or a checkpoint's path.
     """
-    reaches, resolution = (half_width(coverage), window_reach(window_coverage)), Tolerance.parse(tolerance)
-    require_size("peak_width", peak_width, "minutes")
+    reaches, tolerance = (half_width(coverage), half_width(window_coverage)), Tolerance.parse(resolution)
     loaded = load_model(model)
     fits = fits_of(calibration, loaded)
     if fits.rt is None:
@@ -68,11 +66,11 @@ def check_mrm(
             "No row names a lipid. Add the names, or give the method's list as --transitions."
         )
     targets = make_targets(method.names, method.entries, fits, loaded)
-    assays = _assays(targets, method, reaches, peak_width / 2, resolution, is_whole=method is not found)
+    assays = _assays(targets, method, reaches, peak_width / 2, tolerance, is_whole=method is not found)
     spoiled = _spoiled(found, method)
 
     rows, elsewhere = [], []
-    for sample, by_lipid in _by_sample(found.frame, assays, resolution, peak_width / 4):
+    for sample, by_lipid in _by_sample(found.frame, assays, tolerance, peak_width / 4):
         judged = Sample(assays, by_lipid, peak_width / 2)
         elsewhere.append(judged.share_elsewhere())
         for place, target in enumerate(targets):
@@ -84,12 +82,12 @@ def check_mrm(
     frame = pd.DataFrame(rows, columns=list(COLUMNS))
     if elsewhere and np.mean(elsewhere) > 0.5:
         message = "Most peaks lie outside their windows. Are the standards from the same LC method?"
-        warnings.warn(message, LipidpropWarning, stacklevel=2)
+        warn(message)
     counts = Counter(frame["verdict"])
     tally = [f"{counts[verdict]} {verdict}" for verdict in VERDICTS] + [f"{counts['']} with an error"] * (
         "" in counts
     )
-    logging.getLogger("lipidprop").info("Checked %d lipids: %s.", len(targets), ", ".join(tally))
+    log.info("Checked %d lipids: %s.", len(targets), ", ".join(tally))
     return frame
 
 
@@ -108,9 +106,7 @@ def _read_peaks(table: Table, *, needs_names: bool) -> Rows:
         problem = frame["problem"][first] or f"{table.where(first)}: it has no name and no precursor m/z"
         if lost.all():
             raise LipidpropError(f"No peak can be used. {problem}.")
-        warnings.warn(
-            f"Left out {lost.sum()} of {len(lost)} peaks. {problem}.", LipidpropWarning, stacklevel=3
-        )
+        warn(f"Left out {lost.sum()} of {len(lost)} peaks. {problem}.")
     return rows
 
 
@@ -244,5 +240,5 @@ def _row(sample: str, target: Target, assay: Assay | None, finding: Finding) -> 
         "rt_high": high,
         "verdict": finding.verdict,
         "status": target.status if finding.verdict else "error",
-        "note": join(finding.reason, target.note),
+        "note": join_notes(finding.reason, target.note),
     }

@@ -1,15 +1,14 @@
 """How busy a transition list keeps the instrument."""
 
-import logging
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from lipidprop.chem.adducts import parse_adduct
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
+from lipidprop.io.retention import LONGEST_RUN_MIN
 from lipidprop.io.tables import TableSource, read_table
-from lipidprop.workflows.mrm.settings import CYCLE_TIME_S, PAUSE_MS, SWITCH_MS, require_size
+from lipidprop.messages import log, warn
+from lipidprop.workflows.mrm.settings import CYCLE_TIME_S, PAUSE_MS, SWITCH_MS
 
 # Below this, counting noise spoils weak signals on most triple quadrupoles.
 _SHORT_DWELL_MS = 3.0
@@ -33,9 +32,6 @@ def mrm_load(
         pause_ms: The instrument's pause after each transition.
         switch_ms: Its time to change polarity, spent twice in a cycle that has both.
     """
-    require_size("cycle_time_s", cycle_time_s, "seconds")
-    require_size("pause_ms", pause_ms, "milliseconds", may_be_zero=True)
-    require_size("switch_ms", switch_ms, "milliseconds", may_be_zero=True)
     low, high, negative = _windows(transitions)
     edges = np.unique([low, high])
 
@@ -60,7 +56,9 @@ def _windows(source: TableSource) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         frame, name = source, "The table"
     else:
         table = read_table(source)
-        ends = {end: table.numbers(column) for end in _ENDS if (column := table.find(end))}
+        ends = {
+            end: table.numbers(column, limit=LONGEST_RUN_MIN) for end in _ENDS if (column := table.find(end))
+        }
         frame, name = pd.DataFrame({"ion": table.fields["adduct"], **ends}), table.source
     if not set(_ENDS) <= set(frame.columns):
         raise LipidpropError(
@@ -78,7 +76,7 @@ def _windows(source: TableSource) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def _report(load: pd.DataFrame, cycle_time_s: float) -> None:
     most = load.iloc[int(np.argmax(load["transitions"]))]
     shortest = load["dwell_ms"].min()
-    logging.getLogger("lipidprop").info(
+    log.info(
         "At most %d transitions run at once, at %.2f min. In a cycle of %g s the shortest dwell time is %.1f ms.",
         most["transitions"],
         most["rt_start"],
@@ -87,10 +85,8 @@ def _report(load: pd.DataFrame, cycle_time_s: float) -> None:
     )
     short = load[load["dwell_ms"] < _SHORT_DWELL_MS]
     if len(short):
-        warnings.warn(
+        warn(
             f"The dwell time falls below {_SHORT_DWELL_MS:g} ms between {short['rt_start'].min():.2f} and "
             f"{short['rt_end'].max():.2f} min. Lengthen the cycle, split the list, or add standards to narrow "
-            "the windows.",
-            LipidpropWarning,
-            stacklevel=3,
+            "the windows."
         )

@@ -15,7 +15,6 @@ from lipidprop.chem.transitions import fragmentation, mrm_ion
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import map_text, meaning, tidy
 from lipidprop.io.columns import listing
-from lipidprop.io.numbers import to_numbers
 from lipidprop.io.tables import Table
 from lipidprop.workflows.entries import Entry, read_entry
 
@@ -45,8 +44,8 @@ def read_rows(table: Table) -> Rows:
     sample, area = table.find(*_SAMPLE), table.find(*_AREA)
     frame = table.fields[["name", "smiles", "adduct", "rt_min"]].assign(
         sample=map_text(table.original[sample], tidy) if sample else "",
-        precursor_mz=_masses(table, precursors) if precursors else table.fields["mz"],
-        product_mz=_masses(table, products),
+        precursor_mz=table.numbers(precursors, limit=_LARGEST_MZ) if precursors else table.fields["mz"],
+        product_mz=table.numbers(products, limit=_LARGEST_MZ),
         area=table.numbers(area) if area else np.nan,
         problem=table.problems,
     )
@@ -60,18 +59,10 @@ def read_rows(table: Table) -> Rows:
     return _identify(frame)
 
 
-def _masses(table: Table, column: str) -> np.ndarray:
-    values = table.numbers(column).to_numpy()
-    if (values > _LARGEST_MZ).any():
-        # As an m/z, 184,073 has a decimal comma, whatever the other columns have.
-        values = to_numbers(table.original[column], table.source, None, limit=_LARGEST_MZ)[0]
-    return np.where(values <= _LARGEST_MZ, values, np.nan)
-
-
 def _product_column(table: Table) -> str:
     for header in (*_PRODUCT, *_PRODUCT_IF_NUMBERS):
         column = table.find(header)
-        if column and (header in _PRODUCT or table.numbers(column).notna().any()):
+        if column and (header in _PRODUCT or table.numbers(column, limit=_LARGEST_MZ).notna().any()):
             return column
     raise LipidpropError(
         f"{table.source} has no product m/z column. Its columns: {listing(list(table.original.columns))}. "

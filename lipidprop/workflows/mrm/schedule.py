@@ -1,7 +1,6 @@
 """Lipids in, a scheduled transition list out."""
 
 import logging
-import warnings
 from dataclasses import replace
 from math import hypot, isnan
 
@@ -10,20 +9,19 @@ import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE, half_width
 from lipidprop.chem.adducts import parse_adduct
-from lipidprop.chem.classes import POLARITIES
 from lipidprop.chem.reader import resolve_adduct
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.chem.transitions import ANIONS, mrm_ion
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.messages import join_notes, log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibrate import calibrate
+from lipidprop.workflows.calibrate import given_or_own
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.entries import Entry, read_entries
 from lipidprop.workflows.mrm.interference import Channel, Crosstalk, find_crosstalk
-from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, require_size
-from lipidprop.workflows.mrm.targets import Target, join, make_targets, window_reach
-from lipidprop.workflows.standards import has_standards
+from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE
+from lipidprop.workflows.mrm.targets import Target, make_targets
 
 COLUMNS = (
     *("name", "lipid", "lipid_class", "formula", "ion", "precursor_mz", "product_mz", "product"),
@@ -52,7 +50,7 @@ def schedule_mrm(
     anion: str = "formate",
     window_coverage: float = WINDOW_COVERAGE,
     peak_width: float = PEAK_WIDTH,
-    tolerance: str = UNIT_RESOLUTION,
+    resolution: str = UNIT_RESOLUTION,
     model: ModelSource = "net",
 ) -> pd.DataFrame:
     """A scheduled transition list: one row for each transition, and one for each lipid that has an error.
@@ -70,32 +68,22 @@ def schedule_mrm(
         anion: "formate" or "acetate": the eluent's, which PC and others take up in negative mode.
         window_coverage: The share of peaks that the windows should hold.
         peak_width: At the base, in minutes. Windows are wider by this, and closer peaks are not separated.
-        tolerance: The difference in m/z that the quadrupoles cannot resolve.
+        resolution: The difference in m/z that the quadrupoles cannot resolve.
         model: "net", "lasso" or a checkpoint's path.
     """
-    reach, resolution = window_reach(window_coverage), Tolerance.parse(tolerance)
-    require_size("peak_width", peak_width, "minutes")
-    _check_ion_options(adduct, polarity, anion)
+    reach, tolerance = half_width(window_coverage), Tolerance.parse(resolution)
+    if adduct and polarity not in (None, parse_adduct(adduct).polarity):
+        raise LipidpropError(f"The adduct {adduct} is not {polarity}. Give only one of adduct and polarity.")
     table = read_table(lipids)
     table.require("name")
     loaded = load_model(model)
-    if calibration is None and has_standards(table):
-        calibration = calibrate(table, model=loaded)
+    calibration = given_or_own(calibration, table, loaded)
     fits = fits_of(calibration, loaded)
     first_rows, names, entries = _distinct(table, adduct, polarity, anion)
     targets = make_targets(names, entries, fits, loaded)
-    frame = _transitions(targets, reach, peak_width, resolution)
+    frame = _transitions(targets, reach, peak_width, tolerance)
     _report(frame, targets, [table.where(row) for row in first_rows], has_rt=fits.rt is not None)
     return frame
-
-
-def _check_ion_options(adduct: str | None, polarity: str | None, anion: str) -> None:
-    if polarity not in (None, *POLARITIES):
-        raise LipidpropError(f"polarity must be 'positive' or 'negative', not {polarity!r}.")
-    if anion not in ANIONS:
-        raise LipidpropError(f"anion must be 'formate' or 'acetate', not {anion!r}.")
-    if adduct and polarity not in (None, parse_adduct(adduct).polarity):
-        raise LipidpropError(f"The adduct {adduct} is not {polarity}. Give only one of adduct and polarity.")
 
 
 def _distinct(
@@ -120,7 +108,7 @@ def _distinct(
             distinct[key] = (
                 first,
                 first_name,
-                replace(kept, remark=join(kept.remark, f"also listed as {name}")),
+                replace(kept, remark=join_notes(kept.remark, f"also listed as {name}")),
             )
     if took_anion:
         logging.getLogger("lipidprop").info(
@@ -173,7 +161,7 @@ def _transitions(
                     "rt_high": high,
                     "interferes_with": _cell(near),
                     "separated_from": _cell(apart),
-                    "note": join(target.ions.note, target.note),
+                    "note": join_notes(target.ions.note, target.note),
                 }
             )
     return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"product_charge": "Int64"})
@@ -201,23 +189,22 @@ def _cell(texts: list[str]) -> str:
 
 
 def _report(frame: pd.DataFrame, targets: list[Target], places: list[str], *, has_rt: bool) -> None:
-    log = logging.getLogger("lipidprop").info
     failed = [
         (place, target) for place, target in zip(places, targets, strict=True) if target.status == "error"
     ]
     usable = frame[frame["status"] != "error"]
-    log("Listed %d transitions for %d of %d lipids.", len(usable), len(targets) - len(failed), len(targets))
+    log.info(
+        "Listed %d transitions for %d of %d lipids.", len(usable), len(targets) - len(failed), len(targets)
+    )
     for place, target in failed[:_MOST_LISTED]:
-        log("%s: %s", place, target.note)
+        log.info("%s: %s", place, target.note)
     if not has_rt:
         message = "The list is not scheduled: windows need standards from your LC method."
-        warnings.warn(message, LipidpropWarning, stacklevel=3)
+        warn(message)
     if len(disturbed := usable[usable["interferes_with"] != ""]):
         first = disturbed.iloc[0]
-        warnings.warn(
+        warn(
             f"Another lipid of the list shows in {len(disturbed)} of {len(usable)} transitions; see "
             f"interferes_with. The first is {first['name']}, {first['precursor_mz']:.1f} > "
-            f"{first['product_mz']:.1f}, from {first['interferes_with'].split(' | ')[0]}.",
-            LipidpropWarning,
-            stacklevel=3,
+            f"{first['product_mz']:.1f}, from {first['interferes_with'].split(' | ')[0]}."
         )

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lipidprop.calibration.estimate import DEFAULT_COVERAGE, half_width
+from lipidprop.calibration.estimate import DEFAULT_COVERAGE
 from lipidprop.chem.transitions import Fragmentation, fragmentation
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import join_notes
 from lipidprop.models.model import Model
 from lipidprop.workflows.entries import Entry
 from lipidprop.workflows.estimates import estimate
@@ -38,18 +39,10 @@ class Target:
         }
 
 
-def window_reach(window_coverage: float) -> float:
-    if not 0 < window_coverage < 1:
-        raise LipidpropError(
-            f"window_coverage must lie between 0 and 1, as in 0.99, and not be {window_coverage:g}."
-        )
-    return half_width(window_coverage)
-
-
 def make_targets(names: Sequence[str], entries: Sequence[Entry], fits: Fits, model: Model) -> list[Target]:
     """One target for each entry. Entries without an error must have their ion."""
     times = estimate([Entry(entry.lipid) for entry in entries], fits, model, DEFAULT_COVERAGE)
-    columns = times[["rt_pred", "rt_scale", "rt_grounded", "status", "note"]].itertuples(index=False)
+    columns = times[["rt_pred", "rt_scale", "rt_grounded", "status", "rt_note"]].itertuples(index=False)
     targets = []
     for name, entry, (rt, scale, grounded, status, note) in zip(names, entries, columns, strict=True):
         ions, error = None, entry.error
@@ -60,13 +53,7 @@ def make_targets(names: Sequence[str], entries: Sequence[Entry], fits: Fits, mod
                 error = str(problem)
         if error or status == "error":
             status = "error"
-        elif grounded:
+        elif grounded:  # a doubtful CCS has no bearing on a triple quadrupole
             status = "ok"
-        # What was said of the CCS has no bearing on a triple quadrupole.
-        about_rt = "; ".join(part for part in note.split("; ") if "CCS" not in part)
-        targets.append(Target(name, entry, ions, rt, scale, status, error or join(entry.remark, about_rt)))
+        targets.append(Target(name, entry, ions, rt, scale, status, error or join_notes(entry.remark, note)))
     return targets
-
-
-def join(*notes: str) -> str:
-    return "; ".join(filter(None, notes))

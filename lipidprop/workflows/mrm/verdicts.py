@@ -7,8 +7,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from lipidprop.calibration.estimate import TAIL
+from lipidprop.messages import join_notes
 from lipidprop.workflows.mrm.interference import Channel, Crosstalk
-from lipidprop.workflows.mrm.targets import Target, join
+from lipidprop.workflows.mrm.targets import Target
 
 # RT decides between two explanations only if it makes one of them ten times as likely.
 _DECISIVE = log(10)
@@ -73,7 +74,7 @@ class Sample:
     def finding(self, place: int) -> Finding:
         assay, ranked = self._assays[place], self._ranked[place]
         if not ranked:
-            return Finding("missing", join(self._why_missing(place), self._other_peaks(place, ())))
+            return Finding("missing", join_notes(self._why_missing(place), self._other_peaks(place, ())))
         best, rt = ranked[0], apex(ranked[0])
         claims = self._claims(place, best)
         rivals = [self._name(source) for source in claims if self._is_twin(place, source, rt)]
@@ -98,14 +99,14 @@ class Sample:
         others = self._other_peaks(place, best)
         if intruders or doubts:
             return Finding(
-                "interfered" if intruders else "ambiguous", join(*intruders, *doubts, others), best
+                "interfered" if intruders else "ambiguous", join_notes(*intruders, *doubts, others), best
             )
         where = {1: "its one transition", 2: "both transitions"}.get(
             len(best), f"all {len(best)} transitions"
         )
         limit = "" if assay.shows_chains else "no transition tells its chains from those of an isomer"
         return Finding(
-            "confirmed", join(f"a peak in {where}, {self._offset(assay, rt)}", limit, others), best
+            "confirmed", join_notes(f"a peak in {where}, {self._offset(assay, rt)}", limit, others), best
         )
 
     def share_elsewhere(self) -> float:
@@ -202,7 +203,7 @@ class Sample:
             for talk in talks
             if (peak := self._lands_on(place, channel, talk)) and not (chosen and peak is chosen[channel])
         ]
-        return join(*remarks[:3])
+        return join_notes(*remarks[:3])
 
     def _name(self, place: int) -> str:
         return self._assays[place].target.name

@@ -8,10 +8,10 @@ import numpy as np
 
 from lipidprop.chem.isotopes import ISOTOPE_STEP
 from lipidprop.chem.lipid import Lipid
+from lipidprop.messages import listed, warn, warn_of
 from lipidprop.workflows.quantify.features import Features
 from lipidprop.workflows.quantify.lists import InternalStandard, Override
 from lipidprop.workflows.quantify.matching import Match
-from lipidprop.workflows.quantify.messages import listed, warn, warn_of
 from lipidprop.workflows.quantify.species import Key, key_of
 
 # Measured isotope ratios are good to a few percent. If the correction leaves less than this of a standard's

@@ -13,7 +13,7 @@ from lipidprop.chem.classes import find_class, find_head
 from lipidprop.errors import LipidpropError
 from lipidprop.io.intensities import Intensities, read_intensities
 from lipidprop.io.tables import Table, TableSource
-from lipidprop.workflows.quantify.messages import warn_of
+from lipidprop.messages import warn_of
 
 FeatureSource: TypeAlias = TableSource | Mapping[str, TableSource] | Sequence[TableSource]
 

@@ -3,10 +3,9 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from lipidprop.chem.adducts import Adduct, parse_adduct
-from lipidprop.chem.classes import CLASSES, POLARITIES, find_class
+from lipidprop.chem.classes import CLASSES, find_class
+from lipidprop.chem.transitions import ANIONS
 from lipidprop.errors import LipidpropError
-
-ANIONS = {"formate": parse_adduct("[M+HCOO]-"), "acetate": parse_adduct("[M+CH3COO]-")}
 
 AdductChoice = str | Mapping[str, str] | None
 
@@ -22,10 +21,6 @@ def choose_ions(
 
     A class that has no usual ion in the polarity is left out.
     """
-    if polarity is not None and polarity not in POLARITIES:
-        raise LipidpropError(f"polarity must be 'positive' or 'negative', not {polarity!r}.")
-    if anion not in ANIONS:
-        raise LipidpropError(f"anion must be 'formate' or 'acetate', not {anion!r}.")
     if isinstance(adduct, Mapping):
         asked = {find_class(name).name: parse_adduct(text) for name, text in adduct.items()}
     else:
@@ -45,4 +40,4 @@ def _usual_ion(lipid_class: str, polarity: str, anion: str) -> Adduct | None:
     usual = next(
         (ion for ion in map(parse_adduct, CLASSES[lipid_class].adducts) if ion.polarity == polarity), None
     )
-    return ANIONS[anion] if usual in ANIONS.values() else usual
+    return parse_adduct(ANIONS[anion]) if usual and usual.name in ANIONS.values() else usual

@@ -11,8 +11,8 @@ from lipidprop.io.cells import meaning
 from lipidprop.io.columns import listing
 from lipidprop.io.formats import words
 from lipidprop.io.tables import Table
+from lipidprop.messages import listed, warn_of
 from lipidprop.workflows.entries import Entry, read_entry
-from lipidprop.workflows.quantify.messages import listed, warn_of
 from lipidprop.workflows.quantify.species import Key, key_of
 
 DROP = "drop"

@@ -10,9 +10,9 @@ import numpy as np
 from lipidprop.chem.isotopes import ISOTOPE_STEP
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import listed
 from lipidprop.workflows.quantify.features import Features
 from lipidprop.workflows.quantify.lists import DROP, Override
-from lipidprop.workflows.quantify.messages import listed
 from lipidprop.workflows.quantify.species import Key, Species
 from lipidprop.workflows.quantify.windows import Window
 
@@ -49,6 +49,7 @@ class Match:
     taken: list[int] = field(default_factory=list)  # empty if other species have them all
     dropped: bool = False
     settled: bool = False  # by the user
+    saturated: bool = False
     rivals: list[str] = field(default_factory=list)  # other species that a taken feature fits
     notes: list[str] = field(default_factory=list)
 
@@ -206,5 +207,6 @@ def _remark(match: Match, claims: Mapping[int, list[Match]], features: Features)
     match.rivals = list(dict.fromkeys(rivals))
     if match.rivals:
         match.notes.append(f"the feature also fits {' and '.join(match.rivals)}")
-    if features.saturated[match.taken].any():
+    match.saturated = bool(features.saturated[match.taken].any())
+    if match.saturated:
         match.notes.append("the feature is marked as saturated")

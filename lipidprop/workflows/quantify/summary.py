@@ -14,8 +14,8 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import meaning, tidy
 from lipidprop.io.columns import listing
 from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.messages import listed, log, warn_of
 from lipidprop.workflows.quantify.concentrations import Concentrations, Flag
-from lipidprop.workflows.quantify.messages import listed, log, warn_of
 
 # LipidQuant's customary limits.
 MOST_MISSING = 0.2

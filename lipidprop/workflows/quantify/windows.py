@@ -12,13 +12,13 @@ from lipidprop.chem.classes import find_class
 from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import log, warn, warn_of
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate import calibrate
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.predict import predict
 from lipidprop.workflows.quantify.features import Features
 from lipidprop.workflows.quantify.lists import InternalStandard
-from lipidprop.workflows.quantify.messages import log, warn, warn_of
 from lipidprop.workflows.quantify.species import Species, built_in, key_of
 
 # The core of a class: these quantiles of its species' predicted times.

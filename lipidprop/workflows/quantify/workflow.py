@@ -10,8 +10,10 @@ from lipidprop.chem.classes import CLASSES, find_class
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import TableSource, read_table
+from lipidprop.messages import listed, log, warn, warn_of
 from lipidprop.models.checkpoint import ModelSource
-from lipidprop.workflows.calibration import CalibrationSource
+from lipidprop.workflows.calibration import CalibrationSource, opened
+from lipidprop.workflows.fitting import modes_for
 from lipidprop.workflows.quantify import report, summary
 from lipidprop.workflows.quantify.concentrations import find_concentrations
 from lipidprop.workflows.quantify.features import Features, FeatureSource, read_features
@@ -24,14 +26,15 @@ from lipidprop.workflows.quantify.lists import (
     read_species,
 )
 from lipidprop.workflows.quantify.matching import Rules, match_species
-from lipidprop.workflows.quantify.messages import listed, log, warn, warn_of
 from lipidprop.workflows.quantify.species import Key, build_database, database_table
 from lipidprop.workflows.quantify.windows import Timing, find_windows
+from lipidprop.workflows.quantify.workbook import WorkbookTarget, check_workbook, save_workbook
 
 
 def quantify(
     features: FeatureSource,
     standards: TableSource,
+    calibration: CalibrationSource = None,
     *,
     lipid_class: str | None = None,
     adduct: AdductChoice = None,
@@ -51,11 +54,10 @@ def quantify(
     drop_sparse: bool = False,
     fill_zeros: bool = False,
     rt_windows: Mapping[str, tuple[float, float]] | None = None,
-    calibration: CalibrationSource = None,
     mode: str = "auto",
     model: ModelSource = "net",
     coverage: float = DEFAULT_COVERAGE,
-    workbook: report.WorkbookTarget | None = None,
+    workbook: WorkbookTarget | None = None,
 ) -> pd.DataFrame:
     """Quantify the lipids of a HILIC or SFC study: one row for each species that was found and each sample.
 
@@ -65,6 +67,7 @@ def quantify(
             whose names hold the class.
         standards: The internal standards: `name` and `concentration`, and optionally `adduct` and `rt_min`.
             The results are in the unit of these concentrations.
+        calibration: For a whole run, from `calibrate`. By default the standards are calibrated on.
         lipid_class: The class of a single table, or the only class to take from a whole run.
         adduct: The ion of every class, or a dict by class. By default the standard's, else the usual one.
         polarity: "positive" or "negative": which usual ion is meant.
@@ -85,13 +88,14 @@ def quantify(
         drop_sparse: Leave out species that are missing from over 20% of the samples.
         fill_zeros: Replace zeros by 80% of the species' minimum.
         rt_windows: For a whole run, classes' start and end in minutes, in place of calibrated ones.
-        calibration: For a whole run, from `calibrate`. By default the standards are calibrated on.
-        mode: For that calibration: "auto", "hilic" or "sfc".
+        mode: For calibrating on the standards: "auto", "hilic" or "sfc".
         model: "net", "lasso" or a checkpoint's path.
         coverage: The share of a species' true times that its calibrated interval should hold.
         workbook: Also write the xlsx workbook, to a path or to an open binary file such as `io.BytesIO()`.
     """
     rules = Rules(Tolerance.parse(tolerance), ambiguous, near)
+    calibration = opened(calibration, model)
+    modes_for(mode.lower())
     if m4_correction and not isotope_correction:
         raise LipidpropError("The M+4 correction builds on the isotope correction, which is switched off.")
     standards_table = read_table(standards)
@@ -100,7 +104,7 @@ def quantify(
     internal = read_internal_standards(standards_table)
     by_hand = {} if lists[2] is None else read_overrides(lists[2], internal)
     found = read_features(features, lipid_class, samples, [s.lipid.lipid_class for s in internal])
-    report.check_workbook(workbook, [standards_table, *lists, *found.tables, repeats])
+    check_workbook(workbook, [standards_table, *lists, *found.tables, repeats])
     groups = summary.group_injections(found.injections, repeats)
 
     ions = _ions(found, internal, by_hand, adduct, polarity, anion)
@@ -113,7 +117,7 @@ def quantify(
     if found.by_time:
         timing = Timing(rt_windows or {}, calibration, mode, model, coverage)
         windows = find_windows(database, found, internal, rules.tolerance, timing)
-    elif rt_windows or calibration:
+    elif rt_windows or calibration is not None:
         warn("RT windows and calibrations are not used: they are for one table of the whole run, with times.")
     matches = match_species(database, found, windows, rules, by_hand)
     if not any(match.is_reported for match in matches):
@@ -151,7 +155,7 @@ def quantify(
                 for name, window in windows.items()
             },
         }
-        report.save_workbook(workbook, result, averages, groups, matches, found, settings)
+        save_workbook(workbook, result, averages, groups, matches, found, settings)
     return report.tidy_table(result, averages, groups, found)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import lipidprop
 from lipidprop import LipidpropError, LipidpropWarning, schedule_mrm
+from lipidprop.workflows.export import export_bytes
 
 pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
 
@@ -75,12 +76,12 @@ def test_polarities_and_resolution_keep_transitions_apart():
     assert set(schedule_mrm(table)["interferes_with"]) == {""}
     near = ["PC 33:1", "PC O-34:1"]
     assert "" not in set(schedule_mrm(near, polarity="positive")["interferes_with"])
-    assert set(schedule_mrm(near, polarity="positive", tolerance="0.01 Da")["interferes_with"]) == {""}
+    assert set(schedule_mrm(near, polarity="positive", resolution="0.01 Da")["interferes_with"]) == {""}
 
 
 def test_for_skyline(calibration):
     rows = schedule_mrm(["PE 16:0_18:1", "Cer d18:1(d7)/15:0"], calibration)
-    written = pd.read_csv(io.BytesIO(lipidprop.export_bytes(rows, format="skyline")))
+    written = pd.read_csv(io.BytesIO(export_bytes(rows, to="skyline")))
     assert list(written["Product m/z"].round(2)) == [255.23, 281.25, 271.31]
     assert list(written["Product Charge"]) == [-1, -1, 1]
     widths = list(rows["rt_high"] - rows["rt_low"])
