@@ -91,7 +91,7 @@ def measure() -> dict[str, str]:
             )
             figures[label] = f"{time.perf_counter() - start:.0f} s, {memory:.2f} GB"
     example = ["predict", EXAMPLES / "serum_lipids.csv", "--standards", EXAMPLES / "serum_standards.csv"]
-    figures["The README's example, from a cold start"] = (
+    figures["`lipidprop predict` on the serum example, from a cold start"] = (
         f"{seconds(python, '-m', 'lipidprop', *example):.1f} s"
     )
     figures["`lipidprop --help`"] = f"{seconds(python, '-m', 'lipidprop', '--help'):.2f} s"

@@ -38,8 +38,8 @@ def measure() -> dict[str, str]:
             start = time.process_time()
             found = (match_gsl(path, references)["lipid"] != "").sum()
             seconds = time.process_time() - start
-            figures[f"match {SPECTRA:,} spectra, {label} references"] = (
-                f"{seconds:.1f} s CPU ({found:,} identified)"
+            figures[f"Match {SPECTRA:,} MS/MS spectra to glycosphingolipids, {label} references"] = (
+                f"{seconds:.1f} s of CPU ({found:,} identified)"
             )
     return figures
 

@@ -30,8 +30,8 @@ def measure() -> dict[str, str]:
         checked = time.process_time()
     lipids = transitions["lipid"].nunique()
     return {
-        f"Schedule {lipids} phospholipids ({len(transitions):,} transitions)": f"{scheduled - start:.1f} s",
-        f"Check their peaks in {SAMPLES} samples": f"{checked - scheduled:.1f} s",
+        f"Schedule {len(transitions):,} MRM transitions, from a cold start": f"{scheduled - start:.1f} s of CPU",
+        f"Check the MRM peaks of {lipids} lipids in {SAMPLES} samples": f"{checked - scheduled:.1f} s of CPU",
     }
 
 

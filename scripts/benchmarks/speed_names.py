@@ -12,7 +12,7 @@ def microseconds(names: list[str]) -> str:
     start = time.process_time()
     for name in names:
         parse(name)
-    return f"{(time.process_time() - start) / len(names) * 1e6:.0f} us a name"
+    return f"{(time.process_time() - start) / len(names) * 1e6:.0f} microseconds of CPU"
 
 
 def measure() -> dict[str, str]:
@@ -20,9 +20,9 @@ def measure() -> dict[str, str]:
     microseconds([f"PC {a}_{b}" for a, b in pairs[:200]])  # loads the tables
     sums = [f"{head} {c}:{d}" for head in ("PC", "PE", "PI", "TG") for c in range(28, 60) for d in range(9)]
     return {
-        "new molecular species": microseconds([f"PE {a}_{b}" for a, b in pairs]),
-        "new sum composition": microseconds(sums),
-        "new name in a dialect": microseconds([f"PG({a}/{b})+NH4" for a, b in pairs]),
+        "Read a new molecular species' name": microseconds([f"PE {a}_{b}" for a, b in pairs]),
+        "Read a new sum composition": microseconds(sums),
+        "Read a new name in a dialect": microseconds([f"PG({a}/{b})+NH4" for a, b in pairs]),
     }
 
 

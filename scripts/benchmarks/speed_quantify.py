@@ -1,7 +1,6 @@
 """Time and memory for quantifying a simulated study of 2,500 samples by 1,500 species, from file to file."""
 
 import multiprocessing
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -9,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from speed_tables import peak_megabytes
 
+from lipidprop import quantify
 from lipidprop.io.output import write_table
-from lipidprop.workflows.quantify.workflow import quantify, species_database
+from lipidprop.workflows.quantify.workflow import species_database
 
 SAMPLES = 2500
 SPECIES = 1500
@@ -32,12 +33,6 @@ def make_study(folder: Path) -> None:
     write_table(standards, folder / "standards.csv")
 
 
-def peak_megabytes() -> float:
-    """The most memory that this process has held, or NaN on a system that does not tell."""
-    status = Path("/proc/self/status")
-    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024 if status.exists() else np.nan
-
-
 def time_study(folder: Path, workbook: Path | None) -> str:
     start = time.process_time()
     result = quantify(
@@ -55,7 +50,7 @@ def time_study(folder: Path, workbook: Path | None) -> str:
     )
 
 
-def measure(*, workbook: bool = False) -> dict[str, str]:
+def measure() -> dict[str, str]:
     context = multiprocessing.get_context("spawn")
     with (
         tempfile.TemporaryDirectory() as name,
@@ -63,9 +58,9 @@ def measure(*, workbook: bool = False) -> dict[str, str]:
     ):
         folder = Path(name)
         pool.submit(make_study, folder).result()
-        targets = {"tidy CSV": None} | ({"workbook": folder / "result.xlsx"} if workbook else {})
+        targets = {"tidy CSV": None, "workbook": folder / "result.xlsx"}
         return {
-            f"quantify {SAMPLES:,} samples by {SPECIES:,} species, to a {label}": pool.submit(
+            f"Quantify {SAMPLES:,} samples by {SPECIES:,} species, to a {label}": pool.submit(
                 time_study, folder, target
             ).result()
             for label, target in targets.items()
@@ -73,5 +68,5 @@ def measure(*, workbook: bool = False) -> dict[str, str]:
 
 
 if __name__ == "__main__":
-    for label, figure in measure(workbook="--workbook" in sys.argv).items():
+    for label, figure in measure().items():
         print(f"{label}: {figure}")

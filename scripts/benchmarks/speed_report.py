@@ -22,7 +22,9 @@ def measure() -> dict[str, str]:
     for label, result in results.items():
         start = time.process_time()
         size = len(report(result, calibration).encode())
-        figures[f"Report on {label}"] = f"{time.process_time() - start:.1f} s, {size / 1e6:.1f} MB"
+        figures[f"HTML report on {label}"] = (
+            f"{time.process_time() - start:.1f} s of CPU, {size / 1e6:.1f} MB file"
+        )
     return figures
 
 

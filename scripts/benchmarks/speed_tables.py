@@ -1,8 +1,6 @@
-"""Time and memory for reading and writing a million simulated rows, and the time of `--help`."""
+"""Time and memory for reading and writing a million simulated rows."""
 
 import multiprocessing
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -72,12 +70,6 @@ def time_writing(path: Path) -> str:
     return f"{time.process_time() - start:.1f} s of CPU, peak raised by {peak_megabytes() - before:.0f} MB"
 
 
-def time_help() -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "lipidprop", "--help"], check=True, capture_output=True)
-    return time.perf_counter() - start
-
-
 def in_new_process(step: Callable[[Path], str], path: Path) -> str:
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         return pool.submit(step, path).result()
@@ -88,9 +80,8 @@ def measure() -> dict[str, str]:
         path = Path(folder) / "table.csv"
         in_new_process(make_input, path)
         return {
-            "read a million rows of 5 columns": in_new_process(time_reading, path),
-            "write a million rows of 30 columns": in_new_process(time_writing, path),
-            "lipidprop --help, best of 5": f"{min(time_help() for _ in range(5)):.2f} s",
+            "Read a CSV of a million rows and 5 columns": in_new_process(time_reading, path),
+            "Write a CSV of a million rows and 30 columns": in_new_process(time_writing, path),
         }
 
 
