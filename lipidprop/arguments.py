@@ -72,7 +72,7 @@ _RULES_BY_NAMES = {
     "coverage window_coverage": Rule(
         "a number between 0 and 1, as in 0.9", lambda value: _is_number(value) and 0 < value < 1
     ),
-    "peak_width rt_tolerance ccs_tolerance cycle_time_s": Rule(
+    "peak_width rt_tolerance_min ccs_tolerance_percent cycle_time_s": Rule(
         "a number greater than 0", lambda value: _is_number(value) and 0 < value < inf
     ),
     "pause_ms switch_ms": Rule("a number, 0 or more", lambda value: _is_number(value) and 0 <= value < inf),

@@ -52,8 +52,10 @@ def _options() -> dict[str, Any]:
         mz, rt, ccs, polarity = st.columns(4)
         return {
             "tolerance": mz.text_input("m/z", key="score_mz", placeholder="5 ppm").strip() or None,
-            "rt_tolerance": rt.number_input("RT (± min)", 0.01, value=None, step=0.1, key="score_rt"),
-            "ccs_tolerance": ccs.number_input("CCS (± %)", 0.01, value=None, step=0.5, key="score_ccs"),
+            "rt_tolerance_min": rt.number_input("RT (± min)", 0.01, value=None, step=0.1, key="score_rt"),
+            "ccs_tolerance_percent": ccs.number_input(
+                "CCS (± %)", 0.01, value=None, step=0.5, key="score_ccs"
+            ),
             "polarity": polarity.selectbox(
                 "Polarity of unnamed features", ["positive", "negative"], None, key="score_polarity"
             ),

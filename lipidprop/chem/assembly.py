@@ -38,7 +38,8 @@ def assemble(
         parts = filled = [Stated(18, 1, 2), parts[0]]
     if len(filled) < count:
         return _from_sums(row, filled, head_labels, loose_labels)
-    if count > 1 and row.sn_slots and min(part.carbons for part in filled) >= 30 and ordered:
+    # "PC O-34:2/P-34:1" offers two sums. Nobody offers the same sum twice, so "PC 30:0/30:0" is two chains.
+    if len(set(filled)) > 1 and row.sn_slots and min(part.carbons for part in filled) >= 30 and ordered:
         raise LipidpropError("these look like sums, not chains; name one lipid")
 
     if ordered and len(filled) < len(parts):

@@ -13,8 +13,10 @@ NOMINAL_TOLERANCE_DA = 0.7
 @cache
 def likely_adducts(lipid_class: str) -> tuple[Adduct, ...]:
     """The class's usual adducts, then those that any lipid may form."""
-    usual = CLASSES[lipid_class].adducts if lipid_class else ()
-    return tuple(dict.fromkeys(map(parse_adduct, (*usual, *_COMMON))))
+    known = CLASSES.get(lipid_class)
+    # A choline or betaine has no proton to lose, and its [M-H]- would pass for the [M+H]+ of one more double bond.
+    common = [name for name in _COMMON if name != "[M-H]-" or not (known and "[N+]" in known.template)]
+    return tuple(dict.fromkeys(map(parse_adduct, (*(known.adducts if known else ()), *common))))
 
 
 def adduct_at(lipid_class: str, mass: float, mz: float) -> Adduct | None:

@@ -21,10 +21,10 @@ def score(
     tolerance: Annotated[
         str | None, typer.Option(metavar="TEXT", help='A fixed m/z window, such as "5 ppm".')
     ] = None,
-    rt_tolerance: Annotated[
+    rt_tolerance_min: Annotated[
         float | None, typer.Option(metavar="MIN", help="A fixed RT window, to each side.")
     ] = None,
-    ccs_tolerance: Annotated[
+    ccs_tolerance_percent: Annotated[
         float | None, typer.Option(metavar="PERCENT", help="A fixed CCS window, to each side.")
     ] = None,
     polarity: Polarity = None,
@@ -54,8 +54,8 @@ def score(
             coverage=coverage,
             mode=calibrating.mode,
             tolerance=tolerance,
-            rt_tolerance=rt_tolerance,
-            ccs_tolerance=ccs_tolerance,
+            rt_tolerance_min=rt_tolerance_min,
+            ccs_tolerance_percent=ccs_tolerance_percent,
             polarity=polarity,
             proposals=proposals,
             progress=progress,

@@ -46,12 +46,12 @@ class Prevalence:
 def composition(lipid: Lipid) -> tuple[str, int, int]:
     """A lipid's kind, carbons and double bonds. A plasmalogen counts as the ether of the same formula."""
     links = [chain.link for chain in lipid.chains]
-    ether = " O-" * ("ether" in links or "vinyl" in links)
-    return (
-        f"{lipid.lipid_class}{ether};O{lipid.oxygens}",
-        lipid.carbons,
-        lipid.double_bonds + links.count("vinyl"),
-    )
+    kind = kind_name(lipid.lipid_class, "ether" in links or "vinyl" in links, lipid.oxygens)
+    return kind, lipid.carbons, lipid.double_bonds + links.count("vinyl")
+
+
+def kind_name(lipid_class: str, ether: bool, oxygens: int) -> str:
+    return f"{lipid_class}{' O-' * ether};O{oxygens}"
 
 
 def _density(distance: float, spread: float) -> float:

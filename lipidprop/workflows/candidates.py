@@ -1,11 +1,14 @@
 """A table as candidates to be scored: one lipid and ion set against one measured feature."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA, likely_adducts
+from lipidprop.chem.lipid import Lipid
 from lipidprop.io.tables import Table
 from lipidprop.workflows.entries import Entry, Progress, read_entries
 
@@ -15,6 +18,15 @@ class Candidates:
     entries: list[Entry]
     # Columns: row (of the input), entry, feature (a number), proposed (by the generated library), mz, rt_min, ccs.
     rows: pd.DataFrame
+
+    def by_row(self, compute: Callable[[Lipid, Adduct | None], float]) -> np.ndarray:
+        """Computed once for each entry. NaN where there is no lipid."""
+        values = [compute(entry.lipid, entry.ion) if entry.lipid else np.nan for entry in self.entries]
+        return np.array(values, float)[self.rows["entry"]]
+
+    @property
+    def has_ion(self) -> np.ndarray:
+        return self.by_row(lambda _, ion: ion is not None) == 1
 
 
 def read_candidates(table: Table, progress: Progress | None) -> Candidates:

@@ -83,7 +83,7 @@ def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float
             "note": np.array(list(map(join_notes, *before, ccs_gap, *after)), object),
             "rt_note": np.array(list(map(join_notes, *before, *after)), object),
             "rt_scale": rt_scale,
-            "ccs_scale": ccs_scale,
+            "ccs_scale": np.hypot(ccs_scale, fits.ccs.unknown_offset),
             "rt_grounded": (structure_gap == "") & (rt_gap == ""),
             "ccs_grounded": (structure_gap == "") & (ccs_gap == ""),
         }

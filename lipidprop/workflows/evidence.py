@@ -1,7 +1,5 @@
 """How well each candidate's m/z, RT and CCS agree with what was measured, and the verdict that follows."""
 
-import logging
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,10 +8,13 @@ import pandas as pd
 from lipidprop.calibration.estimate import TAIL, half_width
 from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA
 from lipidprop.chem.tolerance import Tolerance
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.messages import log, warn
 
 # A measurement rejects a candidate if it lies outside the interval that holds this share of true ones.
-_KEPT = 0.975
+_KEPT = 0.99
+# So does a rival this many times likelier. With simulated decoys on left-out training labs, that raised
+# the false candidates rejected from about 43 to 75%, and lowered the true ones kept from 97 to 95%.
+RIVAL_ODDS = 100
 # Mass errors have lighter tails than predictions do, but drift with m/z and intensity.
 _MZ_REACH = 4.0
 _DEFAULT_PPM, _LEAST_PPM, _MOST_PPM = 3.0, 1.5, 10.0
@@ -38,10 +39,6 @@ class Windows:
     rt_min: float | None = None
     ccs_percent: float | None = None
 
-    def __post_init__(self) -> None:
-        if any(limit is not None and not limit > 0 for limit in (self.rt_min, self.ccs_percent)):
-            raise LipidpropError("An RT or CCS tolerance must be greater than 0.")
-
 
 @dataclass(frozen=True)
 class Check:
@@ -60,11 +57,9 @@ def check_mass(rows: pd.DataFrame, mz_calc: np.ndarray, is_measured: bool, windo
     """`mz_calc` is NaN where the adduct is unknown. The file's own mass errors give their centre and spread."""
     mz = rows["mz"].to_numpy()
     if _is_not_mz(mz - mz_calc, rows):
-        warnings.warn(
+        warn(
             "The m/z is not judged: for most features it is about 1 or more from that of every candidate. "
-            "Check that the column holds m/z and not neutral masses, and that the adducts are right.",
-            LipidpropWarning,
-            stacklevel=3,
+            "Check that the column holds m/z and not neutral masses, and that the adducts are right."
         )
         mz = np.full(len(mz), np.nan)
     ppm = 1e6 * (mz / mz_calc - 1)
@@ -100,6 +95,21 @@ def verdicts(mass: Check, rt: Check, ccs: Check) -> tuple[np.ndarray, np.ndarray
         [_verdict(pattern // 25, pattern // 5 % 5, pattern % 5) for pattern in patterns], object
     ).reshape(-1, 2)
     return texts[codes, 0], texts[codes, 1]
+
+
+def outclassed(
+    total: pd.Series, checks: tuple[Check, Check, Check], accepted: np.ndarray, feature: pd.Series
+) -> np.ndarray:
+    """Accepted candidates that their feature's best one beats by far, and not merely by being more usual."""
+    _, rt, ccs = checks
+    judged = accepted & ((rt.outcome == _AGREES) | (ccs.outcome == _AGREES))
+    best = total[judged].groupby(feature).transform("idxmax").to_numpy(int)
+    measured = np.sum([check.log_odds for check in checks], axis=0)
+    beaten = np.zeros(len(total), bool)
+    beaten[judged] = (total.to_numpy()[best] - total[judged] > np.log(RIVAL_ODDS)) & (
+        measured[best] > measured[judged]
+    )
+    return beaten
 
 
 def _verdict(mass: int, rt: int, ccs: int) -> tuple[str, str]:
@@ -157,5 +167,5 @@ def _mass_accuracy(ppm: np.ndarray, rows: pd.DataFrame) -> tuple[float, float]:
         nearest = errors[(errors - centre).abs().groupby(features).idxmin()]
         centre = float(nearest.median())
     spread = float(np.clip(1.48 * (nearest - centre).abs().median(), _LEAST_PPM, _MOST_PPM))
-    logging.getLogger("lipidprop").info("Mass error, from the file itself: %+.1f ± %.1f ppm.", centre, spread)
+    log.info("Mass error, from the file itself: %+.1f ± %.1f ppm.", centre, spread)
     return centre, spread

@@ -1,39 +1,42 @@
 """Candidates from a generated library, for features that have no name."""
 
-import logging
 from contextlib import suppress
-from functools import cache
+from functools import lru_cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from lipidprop.chem.adducts import parse_adduct
-from lipidprop.chem.classes import CLASSES
+from lipidprop.chem.classes import CLASSES, LipidClass
 from lipidprop.chem.reader import parse
 from lipidprop.chem.species import enumerate_lipids
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import Table
+from lipidprop.messages import log
+from lipidprop.models.model import Model
+from lipidprop.models.prevalence import kind_name
 from lipidprop.workflows.candidates import Candidates
 from lipidprop.workflows.entries import Entry
 
 SEARCH_TOLERANCE = Tolerance.parse("10 ppm")
 _REMARK = "proposed from the generated library"
+# An ether or oxidised form joins the library if it makes up this share of the lipids that labs report.
+_COMMON = 0.001
 _SIGNS = {"positive": 1, "negative": -1}
 
 
 def with_proposals(
-    candidates: Candidates, table: Table, tolerance: Tolerance, polarity: str | None
+    candidates: Candidates, table: Table, tolerance: Tolerance, polarity: str | None, model: Model
 ) -> Candidates:
     """Add a row for each library ion within `tolerance` of an unnamed row. The unnamed row itself stays."""
-    if polarity is not None and polarity not in _SIGNS:
-        raise LipidpropError(f"Unknown polarity '{polarity}'. Use positive or negative.")
     fields = table.fields
     unnamed = np.flatnonzero((fields["name"] == "") & (fields["smiles"] == "") & fields["mz"].notna())
     if not len(unnamed):
         return candidates
     signs = _signs(candidates, fields["adduct"].iloc[unnamed], polarity)
-    entries, library_mz, library_signs = _library()
+    entries, library_mz, library_signs = _library(model)
     mz = fields["mz"].to_numpy()[unnamed]
     width = np.array([tolerance.width(value) for value in mz])
     start, stop = np.searchsorted(library_mz, [mz - width, mz + width])
@@ -66,20 +69,27 @@ def _signs(candidates: Candidates, adducts: pd.Series, polarity: str | None) -> 
     fallback = elsewhere.pop() if len(elsewhere) == 1 else 0
     signs = np.array([own.get(text, fallback) for text in adducts])
     if not signs.all():
-        logging.getLogger("lipidprop").info(
-            "Unnamed features are searched in both polarities. Set polarity to choose."
-        )
+        log.info("Unnamed features are searched in both polarities. Set polarity to choose.")
     return signs
 
 
-@cache
-def _library() -> tuple[list[Entry], np.ndarray, np.ndarray]:
+@lru_cache(maxsize=2)
+def _library(model: Model) -> tuple[list[Entry], np.ndarray, np.ndarray]:
     """Every class's usual sum compositions and adducts, by rising m/z, with their m/z and charge."""
     ions = [
         (ion.mz(lipid.mass), ion.charge, Entry(lipid, ion, remark=_REMARK))
         for known in CLASSES.values()
-        for lipid in map(parse, enumerate_lipids(known.name))
+        for lipid in map(parse, _species(known, model))
         for ion in map(parse_adduct, known.adducts)
     ]
     mz, charges, entries = zip(*sorted(ions, key=lambda ion: ion[0]), strict=True)
     return list(entries), np.array(mz), np.array(charges)
+
+
+def _species(known: LipidClass, model: Model) -> list[str]:
+    names = list(enumerate_lipids(known.name))
+    for ether, oxygens in product((False, True), range(5)):
+        seen = model.prevalence.kinds.get(kind_name(known.name, ether, oxygens))
+        if seen and seen.share >= _COMMON and known.links:
+            names += enumerate_lipids(known.name, link="ether" if ether else "acyl", oxygens=oxygens)
+    return list(dict.fromkeys(names))

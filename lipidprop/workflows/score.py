@@ -1,15 +1,13 @@
 """Candidate annotations in, a rank and a verdict for each out."""
 
-import logging
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
 from lipidprop.chem.tolerance import Tolerance
-from lipidprop.errors import LipidpropError, LipidpropWarning
+from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.messages import log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.models.model import Model
 from lipidprop.workflows import evidence
@@ -32,8 +30,8 @@ def score(
     coverage: float = DEFAULT_COVERAGE,
     mode: str = "auto",
     tolerance: str | None = None,
-    rt_tolerance: float | None = None,
-    ccs_tolerance: float | None = None,
+    rt_tolerance_min: float | None = None,
+    ccs_tolerance_percent: float | None = None,
     polarity: str | None = None,
     proposals: int | None = None,
     progress: Progress | None = None,
@@ -46,37 +44,35 @@ def score(
         model, coverage, progress: As in `predict`.
         mode: As in `calibrate`, for calibrating on the table's own annotations.
         tolerance: A fixed m/z window, such as "5 ppm" or "0.01 Da".
-        rt_tolerance: A fixed RT window, in minutes to each side.
-        ccs_tolerance: A fixed CCS window, in percent to each side.
+        rt_tolerance_min: A fixed RT window, in minutes to each side.
+        ccs_tolerance_percent: A fixed CCS window, in percent to each side.
         polarity: "positive" or "negative", for unnamed features whose table does not show it.
         proposals: The most rows that an unnamed feature gets from the generated library. By default
             1 in a table that has names, and all of them in a table that has none.
     """
-    windows = evidence.Windows(Tolerance.parse(tolerance) if tolerance else None, rt_tolerance, ccs_tolerance)
+    windows = evidence.Windows(
+        Tolerance.parse(tolerance) if tolerance else None, rt_tolerance_min, ccs_tolerance_percent
+    )
     choices, loaded, table = Choices(mode.lower()), load_model(model), read_table(candidates)
     _require_something_to_score(table)
     found = read_candidates(table, progress)
     if proposals is None:
         proposals = 1 if any(entry.lipid for entry in found.entries) else None
-    elif proposals < 0:
-        raise LipidpropError("proposals must be 0 or more.")
     if proposals != 0:
-        found = with_proposals(found, table, windows.mz or SEARCH_TOLERANCE, polarity)
+        found = with_proposals(found, table, windows.mz or SEARCH_TOLERANCE, polarity, loaded)
 
     rows, entry = found.rows, found.rows["entry"].to_numpy()
-    mz_calc = np.array([e.ion.mz(e.lipid.mass) if e.lipid and e.ion else np.nan for e in found.entries])[
-        entry
-    ]
-    usualness = np.array(
-        [loaded.prevalence.log_odds(e.lipid, e.ion) if e.lipid else np.nan for e in found.entries]
-    )
+    mz_calc = found.by_row(lambda lipid, ion: ion.mz(lipid.mass) if ion else np.nan)
     mass = evidence.check_mass(rows, mz_calc, table.mz_is_measured, windows.mz)
-    before = mass.log_odds + usualness[entry]
+    before = mass.log_odds + found.by_row(loaded.prevalence.log_odds)
     estimates = _estimates(found, mass, before, fits_of(calibration, loaded), choices, loaded, coverage)
     rt, ccs = _check_separations(found, estimates, windows)
 
     verdict, reason = evidence.verdicts(mass, rt, ccs)
     total = pd.Series(before + rt.log_odds + ccs.log_odds).round(3)
+    if windows == evidence.Windows():  # Fixed windows are asked for as a plain filter.
+        beaten = evidence.outclassed(total, (mass, rt, ccs), verdict == "accept", rows["feature"])
+        verdict[beaten], reason[beaten] = "reject", f"a rival is over {evidence.RIVAL_ODDS} times as likely"
     readable = total.notna().to_numpy()
     result = estimates[list(COLUMNS)].take(entry).reset_index(drop=True)
     result["note"] = joined(
@@ -92,7 +88,7 @@ def score(
     )
     kept = _rows_to_keep(rows, result, proposals)
     counts = result["verdict"][kept].value_counts()
-    logging.getLogger("lipidprop").info(
+    log.info(
         "%d accepted, %d rejected, %d unknown.",
         *(counts.get(name, 0) for name in ("accept", "reject", "unknown")),
     )
@@ -114,10 +110,9 @@ def _check_separations(
 ) -> tuple[evidence.Check, evidence.Check]:
     entry = found.rows["entry"].to_numpy()
     predicted = estimates[_JUDGED].take(entry)
-    has_ion = np.array([entry.ion is not None for entry in found.entries], bool)[entry]
     return (
         evidence.check_rt(found.rows["rt_min"].to_numpy(), predicted, windows.rt_min),
-        evidence.check_ccs(found.rows["ccs"].to_numpy(), predicted, has_ion, windows.ccs_percent),
+        evidence.check_ccs(found.rows["ccs"].to_numpy(), predicted, found.has_ion, windows.ccs_percent),
     )
 
 
@@ -144,11 +139,7 @@ def _estimates(
     trusted = best_of_each_feature(before)
     fields = fields_to_learn(found, fits, trusted)
     if fits.rt is None and "rt_min" not in fields and rows["rt_min"].notna().any():
-        warnings.warn(
-            f"RT is not judged: that takes standards, or {FEWEST_LIPIDS} different lipids in the table.",
-            LipidpropWarning,
-            stacklevel=3,
-        )
+        warn(f"RT is not judged: that takes standards, or {FEWEST_LIPIDS} different lipids in the table.")
     if not fields:
         return estimate(found.entries, fits, model, coverage)
     estimates = cross_estimate(found, trusted, fields, fits, choices, model, coverage)

@@ -4,13 +4,13 @@ The lipids are dealt into folds, and each fold is predicted from annotations in 
 Isomers and adducts of one sum composition share a fold, as they often are one peak named twice.
 """
 
-import logging
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.retention import ProcessFit
+from lipidprop.messages import log
 from lipidprop.models.model import Model
 from lipidprop.models.prevalence import composition
 from lipidprop.workflows.candidates import Candidates
@@ -30,10 +30,9 @@ def fields_to_learn(candidates: Candidates, fits: Fits, trusted: np.ndarray) -> 
     """Those of rt_min and ccs that no standard calibrates, and that enough `trusted` rows have."""
     rows = candidates.rows[trusted]
     kinds = _compositions(candidates.entries)[rows["entry"]]
-    has_ion = np.array([entry.ion is not None for entry in candidates.entries], bool)[rows["entry"]]
     usable = {
         "rt_min": rows["rt_min"].notna() & (fits.rt is None) & (rows["rt_min"].nunique() > 1),
-        "ccs": rows["ccs"].notna() & has_ion & (fits.ccs_place < 0).all(),
+        "ccs": rows["ccs"].notna() & candidates.has_ion[trusted] & (fits.ccs_place < 0).all(),
     }
     return [
         field for field, usable_rows in usable.items() if len(np.unique(kinds[usable_rows])) >= FEWEST_LIPIDS
@@ -70,9 +69,7 @@ def cross_estimate(
             Choices(whole.mode),
             f"RT ({MODE_NAMES[whole.mode]}){' and CCS' * ('ccs' in fields)}",
         )
-    logging.getLogger("lipidprop").info(
-        "Calibrated %s on %d of the file's own annotations.", learnt, len(rows)
-    )
+    log.info("Calibrated %s on %d of the file's own annotations.", learnt, len(rows))
     parts = []
     for number in range(_FOLDS):
         members = np.flatnonzero(fold == number)

@@ -166,9 +166,9 @@ def test_score(page, lipids, calibration):
     page.tab = "Score"
     page.load_example()
     page.set(score_rt=0.05)
-    page.shows(lipidprop.score(lipids, calibration, rt_tolerance=0.05), "verdict", "score")
+    page.shows(lipidprop.score(lipids, calibration, rt_tolerance_min=0.05), "verdict", "score")
     page.set(score_standards=False)
-    page.shows(lipidprop.score(lipids, rt_tolerance=0.05), "verdict", "score")
+    page.shows(lipidprop.score(lipids, rt_tolerance_min=0.05), "verdict", "score")
 
 
 def test_mrm_list_from_lipids_and_from_a_panel(page, lipids, calibration):

@@ -75,7 +75,7 @@ def test_a_list_with_nothing_to_predict_still_gives_the_columns(serum, names):
         ("CCCC[Sn](CCCC)CCCC", "no known lipid class"),
         ("GM3 36:1;O2", "no CCS of GM3"),
         ("PC 34:1 [M+Li]+", r"no CCS of PC as \[M\+Li\]\+"),
-        ("PC 80:0", "80 carbons is far outside"),
+        ("PC 40:0/40:0", "80 carbons is far outside"),
         ("TG 8:0/8:0/50:0", "a chain of 50 carbons"),
     ],
 )

@@ -51,7 +51,7 @@ def test_the_true_candidate_ranks_first(calibration):
     [
         ({"ppm": 30}, "the m/z is too high"),
         ({"minutes": -3}, "it elutes too early"),
-        ({"percent": 9}, "the CCS is too large"),
+        ({"percent": 12}, "the CCS is too large"),
     ],
 )
 def test_each_measurement_can_reject(calibration, shift, reason):
@@ -63,14 +63,24 @@ def test_each_measurement_can_reject(calibration, shift, reason):
     ("shift", "window"),
     [
         ({"ppm": 6}, {"tolerance": "5 ppm"}),
-        ({"minutes": 0.05}, {"rt_tolerance": 0.03}),
-        ({"percent": 2.2}, {"ccs_tolerance": 2}),
+        ({"minutes": 0.05}, {"rt_tolerance_min": 0.03}),
+        ({"percent": 2.2}, {"ccs_tolerance_percent": 2}),
     ],
 )
 def test_a_fixed_window_replaces_the_uncertainty(calibration, shift, window):
     candidates = feature(calibration, "PC 36:2 [M+H]+", **shift)
     assert lipidprop.score(candidates, calibration)["verdict"][0] == "accept"
     assert lipidprop.score(candidates, calibration, **window)["verdict"][0] == "reject"
+
+
+def test_a_far_likelier_rival_rejects_but_rarity_alone_does_not(calibration):
+    usual, rare = "PC 34:1 [M+H]+", "PE-NMe2 35:1 [M+H]+"
+    predicted = lipidprop.predict([usual, rare], calibration)["rt_pred"]
+    candidates = feature(calibration, usual, [rare]).drop(columns="ccs")
+    early = candidates.assign(rt_min=predicted[0])
+    assert lipidprop.score(early[1:], calibration)["verdict"][0] == "accept"
+    assert lipidprop.score(early, calibration)["note"][1].startswith("a rival is over 100 times")
+    assert set(lipidprop.score(candidates.assign(rt_min=predicted[1]), calibration)["verdict"]) == {"accept"}
 
 
 def test_a_prediction_without_ground_never_rejects(calibration):
@@ -120,10 +130,10 @@ def test_a_missing_adduct_is_inferred_from_the_mz(calibration):
 
 def test_unnamed_features_get_candidates_from_the_library(calibration):
     features = pd.concat(
-        [feature(calibration, "TG 52:2")[["mz", "rt_min"]], pd.DataFrame({"mz": [99.9], "rt_min": [1.0]})]
+        [feature(calibration, "PC O-34:1")[["mz", "rt_min"]], pd.DataFrame({"mz": [99.9], "rt_min": [1.0]})]
     )
     result = lipidprop.score(features, calibration, polarity="positive")
-    assert result.loc[result["rank"] == 1, "lipid"].tolist() == ["TG 52:2"]
+    assert result.loc[result["rank"] == 1, "lipid"].tolist() == ["PC O-34:1"]
     assert len(result) > 2 and result["verdict"].iloc[-1] == "unknown"
 
 
