@@ -19,10 +19,6 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 Section = Callable[[Path], str]
 
 
-def _listed(module: str) -> Section:
-    return lambda data: listing(import_module(f"benchmarks.{module}").measure(data))
-
-
 def _ablation(name: str) -> Section:
     return lambda data: getattr(import_module("benchmarks.ablations"), name)(data)  # Loads Lightning.
 
@@ -48,9 +44,6 @@ QUICK: dict[str, Section] = {
     "isomers": robustness.isomers,
     "candidates": scoring.candidates,
     "swapped": scoring.swapped,
-    "structures": _listed("structures"),
-    "names": _listed("names"),
-    "gsl": _listed("gsl"),
 }
 SLOW: dict[str, Section] = {
     "speed": _speed,

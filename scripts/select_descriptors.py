@@ -69,7 +69,7 @@ class Task:
             data[members] -= np.average(data[members], axis=0, weights=weights[members])
         data *= np.sqrt(weights)[:, None]
         self.folds = [data[members].T @ data[members] for members in rows.groupby("fold").indices.values()]
-        self.total = sum(self.folds)
+        self.total = np.sum(self.folds, axis=0)
 
     def error(self, columns: list[int]) -> float:
         block = np.ix_([*columns, -1], [*columns, -1])

@@ -9,7 +9,7 @@ from lightning.pytorch.utilities import rank_zero_only
 
 from lipidprop.cli.console import reporting, say
 from lipidprop.errors import LipidpropError
-from lipidprop.io.output import atomic_path, write_table
+from lipidprop.io.output import atomic_path
 from lipidprop.models.checkpoint import checkpoint_files
 from lipidprop.models.model import Model
 from lipidprop.training.corpus import Corpus, read_corpus
@@ -46,7 +46,7 @@ def main(
             raise LipidpropError(f"Unknown model '{model}'. Choose net, lasso or both.")
         corpus = read_corpus(data or [EXAMPLE_CORPUS])
         output.mkdir(parents=True, exist_ok=True)
-        _report(corpus, output)
+        _report(corpus)
     with reporting():
         settings = Settings(descriptors=descriptors, seed=seed)
         settings = replace(settings, steps=steps or settings.steps_for(len(corpus.rows)))
@@ -63,7 +63,7 @@ def main(
 
 
 @rank_zero_only
-def _report(corpus: Corpus, output: Path) -> None:
+def _report(corpus: Corpus) -> None:
     account = corpus.account
     for table in account.to_dict("records"):
         dropped = f"; dropped {table['dropped']}" if table["dropped"] else ""
@@ -73,7 +73,6 @@ def _report(corpus: Corpus, output: Path) -> None:
         f"In all: used {total['used']} of {total['rows']} rows, and {total['shorthand_used']} of the "
         f"{total['shorthand_rows']} whose name holds a carbons:double-bonds shorthand."
     )
-    write_table(account, output / "rows_used.csv")
 
 
 def _save(model: Model, folder: Path) -> None:

@@ -12,8 +12,8 @@ from lipidprop.training.fit_net import fit_net
 from lipidprop.training.settings import Settings
 
 PRIORS_FILE = Path(priors.__file__).with_suffix(".toml")
-# `width` is set from the coverage that is printed. The others guard cases that the episodes rarely hold.
-FIXED = ("width", "blunder", "groundless", "lipid")
+# The first two are set to give 90% coverage. The others guard cases that the episodes rarely hold.
+FIXED = ("width", "drift_tube_offset", "blunder", "groundless", "lipid")
 LEAST_GAIN = 0.001
 KINDS = {"lookalike": "gradient"}
 

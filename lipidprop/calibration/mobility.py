@@ -18,6 +18,11 @@ class CcsFit:
     def wrong(self) -> np.ndarray:
         return self.process.wrong > 0.5
 
+    @property
+    def unknown_offset(self) -> float:
+        """How far, in log CCS, the user's own instrument may still lie from the predicted scale."""
+        return 0.0 if len(self.process.measured) else numbers_of("mobility")["offset"]
+
     def predict(self, points: Points) -> Estimate:
         """In log CCS."""
         mean, spread = self.process.predict(points)
@@ -25,5 +30,7 @@ class CcsFit:
 
 
 def fit_mobility(points: Points, ccs: np.ndarray) -> CcsFit:
-    """With no standards this gives the drift-tube scale, with intervals that span real instruments."""
-    return CcsFit(extend(fit(mobility_prior(), points, np.log(ccs)), points, np.log(ccs)))
+    """With no standards this gives the drift-tube scale."""
+    return CcsFit(
+        extend(fit(mobility_prior(has_standards=len(ccs) > 0), points, np.log(ccs)), points, np.log(ccs))
+    )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from lipidprop.calibration.kernel import Points
 from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.lipid import Lipid
+from lipidprop.chem.reader import parse
+from lipidprop.chem.species import enumerate_lipids
 from lipidprop.features.chains import LIPID_FEATURES, lipid_features
 from lipidprop.features.featuriser import category_of
 from lipidprop.models.model import Model
@@ -27,7 +30,6 @@ _DETAILS = {
     "base_extra_oxygens": 0.5,
     "saturated_bases": 1,
     "chains_with_0_double_bonds": 1.5,
-    "chains_known": 1.5,
     "sn1_free": 1,
     "sn2_free": 1,
     "trans_bonds": 1,
@@ -40,10 +42,12 @@ def elution_points(model: Model, lipids: Sequence[Lipid], inputs: np.ndarray) ->
     """`inputs` is `model.inputs(lipids)`."""
     elution = model.elution(inputs)
     points = _lipid_points(model, lipids)
+    by_class = np.array([_class_polarity(model, lipid.lipid_class) for lipid in lipids])
     seen = [model.support.classes.get(lipid.lipid_class) for lipid in lipids]
     return points | {
         "index": elution.index[:, None],
         "polarity": elution.polarity[:, None],
+        "class_polarity": np.where(np.isnan(by_class), elution.polarity, by_class)[:, None],
         "polar_groups": np.array([_polar_groups(lipid) for lipid in lipids])[:, None],
         "selectivity": elution.selectivity,
         "rarity": _rarity([min(entry.rt_lipids, 5 * entry.rt_methods**2) if entry else 0 for entry in seen]),
@@ -103,14 +107,27 @@ def _lipid_points(model: Model, lipids: Sequence[Lipid]) -> Points:
         "lipid": _codes(lipid.name for lipid in lipids),
         "chain_count": features["chains"][:, None] - 2,
         "carbons": beyond[:, :1] / 4,
+        "carbons_squared": (beyond[:, :1] / 4) ** 2,
         "double_bonds": beyond[:, 1:] / 3,
         "composition": beyond / (8, 4),
         "details": np.column_stack([features[name] / step for name, step in _DETAILS.items()]),
+        # The more double bonds a sum has, the further apart its isomers lie.
+        "open_isomers": ((1 - features["chains_known"]) * np.sqrt(1 + features["double_bonds"] / 2))[:, None],
         "groundless": np.array([bool(model.support.structure_gap(lipid)) for lipid in lipids], float)[
             :, None
         ],
         "vagueness": np.array([_vagueness(lipid) for lipid in lipids]),
     }
+
+
+@lru_cache(maxsize=1000)
+def _class_polarity(model: Model, lipid_class: str) -> float:
+    """That of a typical member. The trend within a class is one training lab's, so it is left to the standards."""
+    seen = model.support.classes.get(lipid_class)
+    if seen is None or not CLASSES[lipid_class].links:
+        return np.nan
+    name = next(enumerate_lipids(lipid_class, round(seen.carbons[1]), 1), None)
+    return float(model.elution(model.inputs([parse(name)])).polarity[0]) if name else np.nan
 
 
 def _polar_groups(lipid: Lipid) -> float:

@@ -35,9 +35,9 @@ def numbers_of(kind: str) -> dict[str, Any]:
 def rt_prior(mode: str, model: Model, points: Points, times: np.ndarray) -> Prior:
     """The prior of one mode. The standards only set the unit of time here."""
     numbers = numbers_of(mode)
-    run = float(np.quantile(times, 0.9)) if len(times) else 1.0
+    run = _run_length(times)
     if mode in CLASS_SEPARATIONS:
-        return _class_separation(numbers, run)
+        return _linear(numbers, run)
     index = _index(points)
     spread = _warp_covariance(numbers)
     if mode == "isocratic":
@@ -68,6 +68,11 @@ def lookalike_priors(gradient: Prior, model: Model, points: Points, times: np.nd
     return priors
 
 
+def model_free_prior(times: np.ndarray) -> Prior:
+    """A regression on the standards alone, for a run that the model's index does not describe."""
+    return _linear(NUMBERS["model_free"], _run_length(times))
+
+
 def published_prior(method: LcMethod) -> Prior:
     """A training method, as another lab would reproduce it: close, but on its own column and pump."""
     numbers = NUMBERS["published"]
@@ -78,9 +83,11 @@ def published_prior(method: LcMethod) -> Prior:
     return replace(prior, noise=max(prior.noise, method.median_error_min))
 
 
-def mobility_prior() -> Prior:
+def mobility_prior(*, has_standards: bool) -> Prior:
     numbers = numbers_of("mobility")
-    link = Link(np.zeros(1), np.full((1, 1), numbers["offset"] ** 2))
+    link = Link(
+        np.zeros(1), np.full((1, 1), numbers["offset" if has_standards else "drift_tube_offset"] ** 2)
+    )
     return _prior(numbers, lambda points: points["log_ccs"], link, 1.0)
 
 
@@ -97,6 +104,10 @@ def _prior(numbers: dict[str, Any], position: Any, link: Link, run: float) -> Pr
     )
 
 
+def _run_length(times: np.ndarray) -> float:
+    return float(np.quantile(times, 0.9)) if len(times) else 1.0
+
+
 def _index(points: Points) -> np.ndarray:
     return points["index"][:, 0]
 
@@ -109,7 +120,7 @@ def _polarity(points: Points) -> np.ndarray:
     return points["polarity"][:, 0]
 
 
-def _class_separation(numbers: dict[str, Any], run: float) -> Prior:
+def _linear(numbers: dict[str, Any], run: float) -> Prior:
     def position(points: Points) -> np.ndarray:
         start = np.zeros(count(points))
         return sum((slope * points[name][:, 0] for name, slope in numbers["slopes"].items()), start)

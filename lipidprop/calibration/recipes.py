@@ -42,7 +42,7 @@ class RecipeFit:
         """Beyond _MOST_FOLDS references, they are left out several at a time."""
         error, fold = np.empty(len(self.times)), np.arange(len(self.times)) % _MOST_FOLDS
         for number in np.unique(fold):
-            kept, left_out = np.flatnonzero(fold != number), np.flatnonzero(fold == number)
+            kept, left_out = np.flatnonzero(fold != number).tolist(), np.flatnonzero(fold == number).tolist()
             predictor = RECIPES[self.recipe][0]([self.references[i] for i in kept], self.times[kept])
             error[left_out] = self.times[left_out] - predictor([self.references[i] for i in left_out])
         return error

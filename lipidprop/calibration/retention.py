@@ -13,6 +13,7 @@ from lipidprop.calibration.priors import (
     CLASS_SEPARATIONS,
     MODE_SHARES,
     lookalike_priors,
+    model_free_prior,
     numbers_of,
     published_prior,
     rt_prior,
@@ -110,6 +111,9 @@ def fit_retention(
             each = share * numbers_of("lookalike")["share"] / max(len(priors), 1)
             fits += [(mode, np.log(each), reconsider(process, prior)) for prior in priors]
             share -= each * len(priors)
+        if mode == "isocratic":
+            share /= 2
+            fits.append((mode, np.log(share), fit(model_free_prior(times), points, times)))
         fits.append((mode, np.log(share), process))
     shares = softmax([before + process.log_evidence for _, before, process in fits])
     by_mode = {

@@ -76,7 +76,9 @@ def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None
     values, unreadable = _numbers(table, list(columns))
     mz = table.fields["mz"].to_numpy()
     lost = np.isnan(mz) & ~np.isnan(values).all(axis=1)
-    massless = (f"{table.where(row)}: {table.problems[row] or 'it is empty'}" for row in np.flatnonzero(lost))
+    massless = (
+        f"{table.where(row)}: {table.problems[row] or 'it is empty'}" for row in np.flatnonzero(lost).tolist()
+    )
     warn_of(massless, "Rows without a usable m/z were left out", separator="; ", most=3)
     warn_of(unreadable, "Intensities that are no numbers count as empty", separator="; ", most=3)
     excluded = _says(table, "Included", "no")

@@ -33,7 +33,7 @@ def covariance(*, unit: float, start: float, drift: float, length: float) -> np.
 
 
 # Training writes a warp as PLAIN_GRADIENT + SHAPES @ shape, with a standard normal prior on the shape.
-SHAPES = np.real(sqrtm(covariance(unit=1.0, start=1.0, drift=0.7, length=0.8)))
+SHAPES = np.real(sqrtm(covariance(unit=1.0, start=1.0, drift=1.2, length=0.3)))
 
 
 def evaluate(warp: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

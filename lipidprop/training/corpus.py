@@ -33,7 +33,8 @@ class Corpus:
 
 
 def read_corpus(folders: Sequence[Path]) -> Corpus:
-    rows, account = [], []
+    rows: list[pd.DataFrame] = []
+    account: list[dict[str, Any]] = []
     for folder in folders:
         sources = _read_sources(folder)
         for path in _tables_in(folder):
@@ -63,9 +64,8 @@ def _read_sources(folder: Path) -> dict[str, dict[str, str]]:
     """The optional sources.csv, in the folder or beside it, by table."""
     for path in (folder / "sources.csv", folder.resolve().parent / "sources.csv"):
         if path.is_file():
-            frame = read_table(path).original.rename(columns=lambda header: header.strip().lower())
-            if "table" not in frame:
-                raise LipidpropError(f"{path} has no column 'table'.")
+            frame = read_table(path, columns={"name": "table"}).original
+            frame = frame.rename(columns=lambda header: header.strip().lower())
             entries = [
                 {
                     str(key): str(value).strip()
@@ -130,7 +130,7 @@ def _measurement(
     ion = ion and resolve_adduct(lipid, ion)
     if mz > 0 and not (ion and abs(ion.mz(lipid.mass) - mz) < NOMINAL_TOLERANCE_DA):
         explained = adduct_at(lipid.lipid_class, lipid.mass, mz)
-        if explained is None:
+        if explained is None or (ion and ion.polarity != explained.polarity):
             return "whose m/z contradicts the name"
         # A wrong adduct spoils the CCS, but the lipid still eluted when it did.
         ion, ccs = explained, np.nan if ion else ccs

@@ -18,7 +18,7 @@ from lipidprop.training.corpus import Corpus
 # A class or an adduct gets a column of its own from this many rows.
 _FEWEST_ROWS = 4
 # Beyond this many lipids, a table's weight grows only with the square root of its size.
-_AMPLE_TABLE = 400
+_AMPLE_TABLE = 150
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Design:
     method_names: list[str]
     run_minutes: np.ndarray  # For each method, the unit of the column `rt`.
     method_of_batch: np.ndarray  # A batch is one table in one polarity.
-    is_drift_tube: np.ndarray  # For each CCS study.
+    scale_shares: np.ndarray  # How much each CCS study counts in defining the drift-tube scale.
 
     def method_shares(self, methods: int) -> np.ndarray:
         """How much each method says about reversed phase at large: little if it is small, nothing if it is HILIC."""
@@ -93,8 +93,16 @@ def build_design(corpus: Corpus, descriptors: DescriptorSet) -> Design:
         method_names=list(rows["method"][has_rt].groupby(method).first()),
         run_minutes=run_minutes,
         method_of_batch=method[has_rt].groupby(batch).first().to_numpy(),
-        is_drift_tube=rows["drift_tube"][has_ccs].groupby(study).first().to_numpy(float),
+        scale_shares=_scale_shares(rows["drift_tube"][has_ccs], study[has_ccs]),
     )
+
+
+def _scale_shares(drift_tube: pd.Series, study: pd.Series) -> np.ndarray:
+    """By size, since a small study's offset is poorly known. Without drift tubes, every study counts."""
+    votes = (
+        (drift_tube | (not drift_tube.any())).groupby(study).sum().clip(upper=_AMPLE_TABLE).to_numpy(float)
+    )
+    return votes / votes.sum() if len(votes) else np.ones(1)
 
 
 def _common(names: Iterable[str]) -> tuple[str, ...]:

@@ -84,13 +84,12 @@ def _fit_ccs(design: Design) -> tuple[np.ndarray, float]:
     sized = design.rows["ccs_weight"].to_numpy() > 0
     rows = design.rows[sized]
     values, study = rows["ccs"].to_numpy(), rows["study"].to_numpy()
-    anchors = design.is_drift_tube if design.is_drift_tube.any() else None
 
     def onto_shared_scale(predicted: np.ndarray | None, _weights: np.ndarray) -> np.ndarray:
         if predicted is None:
             return values
         offsets = pd.Series(values - predicted).groupby(study).median().to_numpy()
-        return values - (offsets - np.average(offsets, weights=anchors))[study]
+        return values - (offsets - design.scale_shares @ offsets)[study]
 
     inputs = np.hstack([design.inputs[rows["lipid"]], design.ion_features[sized]])
     return _alternate(inputs, onto_shared_scale, rows["ccs_weight"].to_numpy(), study)

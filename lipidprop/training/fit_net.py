@@ -44,7 +44,7 @@ class _RowNumbers(Dataset[int]):
 
 
 class _SeedEachEpoch(Callback):
-    """Makes an epoch's shuffling and augmentation depend on its number alone, so a resumed run ends the same."""
+    """Gives each epoch and process its own shuffling and augmentation, in a resumed run too."""
 
     def __init__(self, seed: int) -> None:
         self.seed = seed
@@ -97,9 +97,8 @@ def fit_net(
         _RowNumbers(len(design.rows)), settings.batch_size, shuffle=True, collate_fn=torch.tensor
     )
     with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", module="lightning"
-        )  # Advice on workers and loggers that does not apply.
+        # Lightning's advice on workers and loggers does not apply to batches of row numbers.
+        warnings.filterwarnings("ignore", module="lightning")
         trainer.fit(module, rows, ckpt_path=resume, weights_only=True)
     if not trainer.is_global_zero:
         return None

@@ -15,7 +15,7 @@ def lab_folds(corpus: Corpus, folds: int) -> pd.Series:
     method = method + lab.max() + 1
     links = coo_array((np.ones(len(rows)), (lab, method)), shape=(method.max() + 1,) * 2)
     group = connected_components(links, directed=False)[1][lab]
-    sizes = np.sqrt(rows[["rt_min", "ccs"]].groupby(group).count())
+    sizes = rows[["rt_min", "ccs"]].groupby(group).count() ** 0.5
     load, fold_of = np.zeros((folds, 2)), {}
     for name in sizes.sum(axis=1).sort_values(ascending=False, kind="stable").index:
         size = sizes.loc[name].to_numpy()

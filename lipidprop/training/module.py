@@ -21,7 +21,7 @@ class Multitask(lightning.LightningModule):
         self.first_class_column = design.inputs.shape[1] - len(design.featuriser.classes)
         self.network = Network(design.inputs.shape[1], design.ion_features.shape[1], settings)
         self.methods = LcMethods(design, settings.selectivities)
-        self.studies = CcsStudies(design.is_drift_tube, int(design.rows["quirk"].max()) + 1)
+        self.studies = CcsStudies(design.scale_shares, int(design.rows["quirk"].max()) + 1)
         self.rt_noise = nn.Parameter(torch.full((len(self.methods.method_of_batch),), -2.0))
         self.ccs_noise = nn.Parameter(torch.full((len(self.studies.anchors),), -1.0))
         self.total_weight = float(design.rows["rt_weight"].sum() + design.rows["ccs_weight"].sum())

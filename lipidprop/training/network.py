@@ -105,10 +105,9 @@ class CcsStudies(nn.Module):
 
     anchors: Tensor
 
-    def __init__(self, is_drift_tube: np.ndarray, quirks: int) -> None:
+    def __init__(self, anchors: np.ndarray, quirks: int) -> None:
         super().__init__()
-        anchors = is_drift_tube if is_drift_tube.any() else np.ones(max(len(is_drift_tube), 1))
-        self.register_buffer("anchors", _constant(anchors / anchors.sum()))
+        self.register_buffer("anchors", _constant(anchors))
         self.line = nn.Parameter(torch.zeros(len(anchors), 2))
         self.quirk = nn.Parameter(torch.zeros(max(quirks, 1)))
 

@@ -16,7 +16,7 @@ class Settings:
     width: int = 128
     selectivities: int = 12
     learning_rate: float = 4e-3
-    weight_decay: float = 0.05
+    weight_decay: float = 0.3
     # How often a lipid is shown as its sum composition, so that sums learn from named chains too.
     sum_rate: float = 0.2
     # How often its class is hidden, so that descriptors alone can place a class never seen.

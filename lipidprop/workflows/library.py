@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
-from lipidprop.chem.adducts import parse_adduct
+from lipidprop.chem.adducts import Adduct, parse_adduct
 from lipidprop.chem.reader import resolve_adduct
 from lipidprop.errors import LipidpropError
 from lipidprop.io.msp import update_msp
@@ -41,7 +41,7 @@ def build_library(
         polarity: "positive" or "negative": which of the class's usual ions to take.
     """
     texts = adduct.split(",") if isinstance(adduct, str) else () if adduct is None else adduct
-    ions = list(dict.fromkeys(map(parse_adduct, texts)))
+    ions: list[Adduct | None] = list(dict.fromkeys(map(parse_adduct, texts)))
     if ions and polarity:
         raise LipidpropError("Give either an adduct or a polarity: the adduct already has one.")
     table = _named_table(lipids)

@@ -65,7 +65,9 @@ def ingredients(data: Path) -> str:
 def conformers(data: Path) -> str:
     """Conformers are slow, so this uses the drift-tube studies alone, with labs left out in turn."""
     corpus = read_corpus([data / "train"])
-    corpus = corpus.where(corpus.rows["drift_tube"] & [bool(lipid.chains) for lipid in corpus.rows["lipid"]])
+    corpus = corpus.where(
+        corpus.rows["drift_tube"] & np.array([bool(lipid.chains) for lipid in corpus.rows["lipid"]])
+    )
     rows = {}
     for name, train in (("Network", fit_net), ("LASSO", fit_lasso)):
         for descriptors in ("default", "3d"):
@@ -102,5 +104,5 @@ def training_labs(data: Path) -> str:
     rows = {}
     for kind, name in (("gradient", "Reversed-phase RT"), ("hilic", "HILIC RT"), ("mobility", "CCS")):
         found = figures(labs, kind, 10).groupby("standards").mean()
-        rows[f"{name}: error"], rows[f"{name}: rows held, %"] = found["error"], 100 * found["coverage"]
+        rows[f"{name}: error"], rows[f"{name}: sound rows held, %"] = found["error"], 100 * found["coverage"]
     return table(pd.DataFrame(rows).T.add_suffix(" standards"), "Left-out training labs")

@@ -25,8 +25,8 @@ from benchmarks.episodes import (
 from benchmarks.markdown import table
 
 MODELS = {"Network": with_model("net"), "LASSO": with_model("lasso")}
-RIDGE = {"Ridge on class, carbons and double bonds": baselines.ridge}
-CLASS_MEDIAN = {"Median of the class's standards": baselines.class_median}
+RIDGE: dict[str, Predictor] = {"Ridge on class, carbons and double bonds": baselines.ridge}
+CLASS_MEDIAN: dict[str, Predictor] = {"Median of the class's standards": baselines.class_median}
 # For each benchmark: its tables, the unit of its error, and the baselines beside the two models.
 BENCHMARKS: dict[str, tuple[tuple[str, ...], str, dict[str, Predictor]]] = {
     "Reversed-phase RT": (REVERSED_PHASE, "% of span", RIDGE),
@@ -105,7 +105,10 @@ def recipes(data: Path) -> str:
     for episode in episodes(data, REVERSED_PHASE, (50,)):
         network = episode.errors(MODELS["Network"](episode)["rt_pred"])
         for recipe in ("retimeml", "ecn"):
-            own = episode.errors(with_model("net", recipe)(episode)["rt_pred"])
+            try:
+                own = episode.errors(with_model("net", recipe)(episode)["rt_pred"])
+            except lipidprop.LipidpropError:  # The standards hold nothing that the recipe covers.
+                continue
             if (covered := np.isfinite(own)).any():
                 shared.append(
                     (

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ from lipidprop.training.corpus import Corpus
 from lipidprop.training.folds import lab_folds
 from lipidprop.training.settings import Settings
 
-FOLDS = 3
+FOLDS = 7
 SIZES = (5, 15, 50)
 _FEWEST_ROWS, _MOST_ROWS = 90, 300
 
@@ -36,6 +37,14 @@ class Lab:
     lipids: list[Lipid]
     points: Points
     values: np.ndarray
+    drift_tube: bool
+
+    @cached_property
+    def sound(self) -> np.ndarray:
+        """The rows that the rest of their own table does not expose as misannotated."""
+        if self.kind == "mobility":
+            return ~fit_mobility(self.points, self.values).wrong
+        return ~fit_retention(self.model, self.lipids, self.points, self.values, (self.kind,)).wrong
 
 
 def trained(stem: Path, train: Trainer, corpus: Corpus, settings: Settings) -> Path:
@@ -71,11 +80,13 @@ def _labs_of(table: str, rows: pd.DataFrame, model: Model) -> Iterator[Lab]:
         kind = "hilic" if kept["class_separation"].any() else "gradient"
         if column == "ccs":
             kind, points = "mobility", mobility_points(model, lipids, list(kept["ion"]), inputs, points)
-        yield Lab(table, kind, model, lipids, points, kept[column].to_numpy())
+        yield Lab(table, kind, model, lipids, points, kept[column].to_numpy(), bool(kept["drift_tube"].any()))
 
 
-def episode(lab: Lab, size: int, draw: int, modes: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
-    """The errors and their predicted scales, in percent of the span (RT) or of the value (CCS)."""
+def episode(
+    lab: Lab, size: int, draw: int, modes: tuple[str, ...]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The errors and their predicted scales, in percent of the span (RT) or of the value (CCS), and `sound`."""
     order = np.random.default_rng([size, draw, len(lab.values), *lab.table.encode()]).permutation(
         len(lab.values)
     )
@@ -95,24 +106,25 @@ def episode(lab: Lab, size: int, draw: int, modes: tuple[str, ...]) -> tuple[np.
             lab.values,
             np.ptp(np.quantile(lab.values, [0.02, 0.98])) / 100,
         )
-    return (estimate.value - truth[hidden]) / unit, estimate.scale / unit
+    return (estimate.value - truth[hidden]) / unit, estimate.scale / unit, lab.sound[hidden]
 
 
 def figures(labs: list[Lab], kind: str, draws: int, modes: tuple[str, ...] | None = None) -> pd.DataFrame:
-    """For each table and number of standards: the median error, the 90% intervals' coverage, and a loss to tune on."""
+    """For each table and number of standards: the median error, the share of sound rows in their
+    90% interval, and a loss to tune on."""
     records = []
     for lab in (lab for lab in labs if lab.kind == kind):
         for size in SIZES:
             for draw in range(draws):
-                error, scale = episode(lab, size, draw, modes or (kind,))
+                error, scale, sound = episode(lab, size, draw, modes or (kind,))
                 surprise = np.log(scale) + 2.5 * np.log1p(np.minimum((error / scale) ** 2, 100) / 4)
                 records.append(
                     {
                         "table": lab.table,
                         "standards": size,
                         "error": np.median(np.abs(error)),
-                        "coverage": np.mean(np.abs(error) < half_width(0.9) * scale),
-                        "loss": np.log(np.abs(error) + 0.1).mean() + 0.3 * surprise.mean(),
+                        "coverage": np.mean((np.abs(error) < half_width(0.9) * scale)[sound]),
+                        "loss": np.log(np.abs(error) + 0.1).mean() + 0.3 * surprise[sound].mean(),
                     }
                 )
     return (

@@ -47,7 +47,7 @@ def suggestions(data: Path) -> str:
         shelf = whole.sample(60, random_state=episode.draw)
         order = lipidprop.suggest(whole["name"], choose_from=shelf["name"], count=15)["name"]
         for size in (5, 15):
-            picked = whole["name"].isin(order[:size])
+            picked = lipidprop.read_table(whole).fields["name"].isin(order[:size]).to_numpy()
             chosen.append(replace(episode, standards=whole[picked], targets=whole[~picked]))
     rows = {
         "Drawn at random": headline(results(data, "Reversed-phase RT")["Network"])[[5, 15]],

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 import lipidprop
+from lipidprop.chem.classes import CLASSES
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
-PANEL = "PC,PE,PI,PS,PG,PA,PC O-,PE P-,DG,Cer,SM,HexCer,TG"
+PANEL = "PC,PE,PI,PS,PG,PA,PC O-,PC P-,PE O-,PE P-,DG,DG O-,Cer,Cer;O3,SM,HexCer,TG,TG O-,MGDG,DGDG,BMP"
 _DISTINCT = """
 import sys, time, lipidprop
 names = open(sys.argv[1]).read().splitlines()
@@ -60,7 +61,8 @@ def simulated_run(names: list[str]) -> pd.DataFrame:
 
 
 def measure() -> dict[str, str]:
-    names = pd.Series(lipidprop.enumerate_panel(PANEL, level="molecular")).sample(20_000, random_state=0)
+    panel = lipidprop.enumerate_panel(PANEL, level="molecular") + lipidprop.enumerate_panel(list(CLASSES))
+    names = pd.Series(list(dict.fromkeys(panel))).sample(20_000, random_state=0)
     run = simulated_run(list(names))
     figures = {
         f"Calibrate RT on {size:,} standards": f"{seconds(lipidprop.calibrate, run[['name', 'rt_min']][:size]):.2f} s"
