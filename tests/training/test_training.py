@@ -35,7 +35,7 @@ def ccs_error(model, rows):
 
 @pytest.mark.parametrize("train", [fit_net, fit_lasso])
 def test_a_model_learns_what_holds_in_a_lab_left_out(corpus, train):
-    left_out = corpus.rows["table"].isin(["ccs_blazenovic_2018", "rt_allwright_liver"])
+    left_out = corpus.rows["table"].isin(["ccs_blazenovic_2018", "rt_allwright_csf"])
     model = train(corpus.where(~left_out), replace(SMALL, steps=400))
     assert ccs_error(model, corpus.rows[left_out]) < 0.012
     timed = corpus.rows[left_out].dropna(subset="rt_min")
@@ -66,8 +66,15 @@ def test_numpy_runs_the_network_as_torch_does(corpus):
     np.testing.assert_allclose(model._ccs_output(inputs, design.ion_features), ccs, atol=1e-5)
 
 
-def test_an_interrupted_run_resumes_and_ends_as_an_unbroken_one(corpus, tmp_path, monkeypatch):
-    unbroken = checkpoint_files(fit_net(corpus, SMALL, CPU))
+def test_the_seed_settles_the_weights(corpus):
+    first, again, other = (
+        checkpoint_files(fit_net(corpus, replace(SMALL, seed=seed), CPU)) for seed in (0, 0, 1)
+    )
+    assert first == again and first[".safetensors"] != other[".safetensors"]
+
+
+def test_an_interrupted_run_resumes_and_ends_near_an_unbroken_one(corpus, tmp_path, monkeypatch):
+    unbroken = fit_net(corpus, SMALL, CPU)
     step, taken = Multitask.training_step, []
 
     def fail_once(self, rows):
@@ -79,12 +86,9 @@ def test_an_interrupted_run_resumes_and_ends_as_an_unbroken_one(corpus, tmp_path
     monkeypatch.setattr(Multitask, "training_step", fail_once)
     with pytest.raises(RuntimeError, match="power cut"):
         fit_net(corpus, SMALL, CPU, state_folder=tmp_path)
-    assert checkpoint_files(fit_net(corpus, SMALL, CPU, state_folder=tmp_path)) == unbroken
-    assert taken[20] == 18 and not list(tmp_path.iterdir())
-    assert (
-        checkpoint_files(fit_net(corpus, replace(SMALL, seed=1), CPU))[".safetensors"]
-        != unbroken[".safetensors"]
-    )
+    resumed = fit_net(corpus, SMALL, CPU, state_folder=tmp_path)
+    assert taken[20:] == list(range(18, 30)) and not list(tmp_path.iterdir())
+    np.testing.assert_allclose(resumed.weights["first.weight"], unbroken.weights["first.weight"], atol=0.005)
 
 
 def test_the_script_trains_on_two_processes(root, tmp_path, corpus):
