@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import lipidprop
-from lipidprop.cli.options import option
+from lipidprop.cli.options import Reading, option
 from lipidprop.errors import LipidpropError
 
 SavedCalibration = Annotated[
@@ -57,7 +57,9 @@ class Calibrating:
     def files(self) -> list[Path | None]:
         return [self.standards, self.calibration]
 
-    def choose(self, own: "lipidprop.Table | None" = None) -> "lipidprop.Calibration | None":
+    def choose(
+        self, reading: Reading, own: "lipidprop.Table | None" = None
+    ) -> "lipidprop.Calibration | None":
         """`own` is the command's input, if its rows that are marked as standards may serve."""
         if self.calibration:
             if self.standards or self.recipe or self.lc_method or self.mode != "auto":
@@ -70,7 +72,9 @@ class Calibrating:
         from lipidprop.workflows.standards import has_standards
 
         modes_for(self.mode.lower())  # a misspelt mode is refused even where nothing is calibrated
-        standards = self.standards or (own if own is not None and has_standards(own) else None)
+        standards = reading.read_beside(self.standards)
+        if standards is None and own is not None and has_standards(own):
+            standards = own
         if standards is None and not (self.lc_method or self.recipe):
             return None
         return lipidprop.calibrate(

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
-from lipidprop.cli.options import Encoding, Output, Polarity, with_option_groups
+from lipidprop.cli.options import Encoding, Output, Polarity, Reading, with_option_groups
 from lipidprop.errors import LipidpropError
 
 
@@ -47,7 +47,7 @@ def gsl(
     table = lipidprop.match_gsl(
         spectra,
         references or None,
-        calibration=calibrating.choose(),
+        calibration=calibrating.choose(Reading()),
         model=calibrating.model,
         coverage=coverage,
         precursor_tolerance=precursor_tolerance,

@@ -36,7 +36,7 @@ def library(
         )
     if not into_msp:
         check_export(output, to, [table, *calibrating.files])
-    chosen = calibrating.choose(table)
+    chosen = calibrating.choose(reading, table)
     with progress_bar("Predicting") as progress:
         if into_msp:
             lipidprop.annotate_msp(table, into_msp, chosen, model=calibrating.model, progress=progress)

@@ -78,7 +78,7 @@ def schedule(
     table = targets.read(reading)
     check_export(output, to, [table, *calibrating.files])
     check_export(load, "table", [table, *calibrating.files])
-    chosen = calibrating.choose(table)
+    chosen = calibrating.choose(reading, table)
     transitions = lipidprop.schedule_mrm(
         table,
         chosen,
@@ -124,11 +124,11 @@ def check(
 
     table = reading.read(peaks)
     check_export(output, "table", [table, *calibrating.files, transitions])
-    chosen = calibrating.choose()
+    chosen = calibrating.choose(reading)
     result = lipidprop.check_mrm(
         table,
         chosen,
-        transitions=transitions,
+        transitions=reading.read_beside(transitions),
         coverage=coverage,
         window_coverage=window_coverage,
         peak_width=peak_width,

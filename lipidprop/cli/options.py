@@ -74,6 +74,21 @@ class Reading:
             decimal=self.decimal,
         )
 
+    def read_beside(self, path: Path | None) -> "Table | None":
+        """Read a further table, such as the standards.
+
+        It may come from another program than the input, so the options settle only what stops detection.
+        """
+        if path is None:
+            return None
+        try:
+            return Reading().read(path)
+        except LipidpropError:
+            told = Reading(rt_unit=self.rt_unit, encoding=self.encoding, decimal=self.decimal)
+            if told == Reading():
+                raise
+            return told.read(path)
+
     def _columns(self) -> dict[str, str]:
         columns = {}
         for text in self.column or []:

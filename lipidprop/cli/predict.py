@@ -23,7 +23,7 @@ def predict(
     table = reading.read(lipids)
     check_table_output(output, [table, *calibrating.files])
     check_report(report, [table, *calibrating.files])
-    chosen = calibrating.choose(table)
+    chosen = calibrating.choose(reading, table)
     with progress_bar("Predicting") as progress:
         result = lipidprop.predict(
             table, chosen, model=calibrating.model, coverage=coverage, progress=progress

@@ -103,7 +103,8 @@ def quantify(
     if list_species:
         write_table(checked(species_database)(**ions), output)
         return
-    if not tables or not standards:
+    standards_table = reading.read_beside(standards)
+    if not tables or standards_table is None:
         raise LipidpropError("Give the tables of features and --standards FILE.")
     named = [_class_and_file(text) for text in tables]
     inputs = [
@@ -122,14 +123,14 @@ def quantify(
         raise LipidpropError("An --output that ends in .xlsx is the workbook. Leave out --workbook.")
     result = lipidprop.quantify(
         _features(named, reading),
-        standards,
+        standards_table,
         **ions,
         tolerance=tolerance,
-        species=species,
-        extra_species=extra_species,
+        species=reading.read_beside(species),
+        extra_species=reading.read_beside(extra_species),
         ambiguous=ambiguous,
         near=near,
-        overrides=overrides,
+        overrides=reading.read_beside(overrides),
         isotope_correction=isotope_correction,
         m4_correction=m4_correction,
         monoisotopic_correction=monoisotopic_correction,

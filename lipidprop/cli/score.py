@@ -45,7 +45,7 @@ def score(
     check_table_output(output, [candidates, *calibrating.files])
     check_report(report, [candidates, *calibrating.files])
     table = reading.read(candidates)
-    chosen = calibrating.choose()
+    chosen = calibrating.choose(reading)
     with progress_bar("Scoring") as progress:
         result = lipidprop.score(
             table,

@@ -28,12 +28,12 @@ def suggest(
 
     table = reading.read(lipids)
     check_table_output(output, [table, *calibrating.files, choose_from])
-    chosen = calibrating.choose()
+    chosen = calibrating.choose(reading)
     result = lipidprop.suggest(
         table,
         chosen,
         count=count,
-        choose_from=choose_from,
+        choose_from=reading.read_beside(choose_from),
         quantity=quantity,
         mode=calibrating.mode,
         model=calibrating.model,

@@ -148,7 +148,7 @@ def _only_one(field: str, candidates: list[str], header_of: Mapping[str, str], s
 def _either(field: str, columns: list[str], source: str) -> str:
     return (
         f"{source}: the columns {listing(columns)} could each be the {LABELS[field]}. "
-        f'Choose one, as with --column "{field}={columns[0]}".'
+        f'Call one {field!r}, or in the main input choose it, as with --column "{field}={columns[0]}".'
     )
 
 

@@ -121,7 +121,10 @@ def read_workbook(data: bytes, source: str, sheet: str | int | None, wanted: Col
     }
     tables = [name for name, score in scores.items() if score > 1] or list(scores) or filled
     if others := [name for name in scores or filled if name != tables[0]]:
-        warn(f"{source}: read sheet {tables[0]!r}, not {', '.join(map(repr, others))}. Choose with --sheet.")
+        warn(
+            f"{source}: read sheet {tables[0]!r}, not {', '.join(map(repr, others))}. "
+            "Save the right one as its own file, or in the main input choose it with --sheet."
+        )
     grid = make_grid(([_workbook_cell(cell) for cell in row] for row in sheets[tables[0]]), wanted)
     grid.sheet = tables[0]
     return grid

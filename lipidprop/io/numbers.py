@@ -144,7 +144,8 @@ def _column_marks(texts: list[str], where: str, decimal: str | None, limit: floa
         return [decimal]
     raise LipidpropError(
         f"{where}: {doubtful[0]!r} could be {_value(doubtful[0], [mark]):g} or "
-        f"{_value(doubtful[0], [_OTHER[mark]]):g}. Name the decimal mark with --decimal . or --decimal ,"
+        f"{_value(doubtful[0], [_OTHER[mark]]):g}. Save the table as xlsx, "
+        "or name the decimal mark with --decimal . or --decimal ,"
     )
 
 

@@ -16,7 +16,10 @@ SHORTEST_RUN_S = 60
 
 UNIT_NAMES = {"min": "minutes", "s": "seconds"}
 _WITH_UNIT = re.compile(rf"([\d.,]+) ?({'|'.join(TIME_UNITS)})\.?", re.IGNORECASE)
-_OVERRIDE = "Say which with --rt-unit min or --rt-unit s (rt_unit= in read_table)."
+_OVERRIDE = (
+    "Call the column 'RT (min)' or 'RT (s)', or say which with --rt-unit min or --rt-unit s "
+    "(rt_unit= in read_table)."
+)
 
 
 def parse_unit(text: str) -> str:

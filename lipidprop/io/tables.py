@@ -66,7 +66,7 @@ class Table:
             raise LipidpropError(
                 f"{self.source} has no {labels} column. "
                 f"Its columns: {listing(list(self.original.columns))}. "
-                f"Call one {missing[0]!r}, or choose it with --column {missing[0]}=HEADER."
+                f"Call one {missing[0]!r}, or in the main input choose it with --column {missing[0]}=HEADER."
             )
 
     def find(self, *aliases: str) -> str | None:
