@@ -18,8 +18,9 @@ def load_versioned(data: bytes, source: str | Path, kind: str, newest: int) -> d
     try:
         document = json.loads(data)
     except ValueError as error:
+        advice = " A table of standards goes to --standards, or to calibrate." * (kind == "calibration")
         raise LipidpropError(
-            f"{source} is not a lipidprop {kind}: it is not valid JSON ({error})."
+            f"{source} is not a lipidprop {kind}: it is not valid JSON ({error}).{advice}"
         ) from error
     if not isinstance(document, dict) or document.get("format") != f"lipidprop {kind}":
         raise LipidpropError(f"{source} is not a lipidprop {kind}.")

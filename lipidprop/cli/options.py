@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
@@ -11,9 +12,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import warn
 
 if TYPE_CHECKING:
     from lipidprop.io.tables import Table
+
+_BARE_CHAINS = re.compile(r"(?:[OP]-|[dtm])?\d+:\d+[\d:_/;O]*")
 
 Output = Annotated[
     Path | None,
@@ -107,6 +111,8 @@ def _source(source: str | Path | list[str]) -> Any:
     if isinstance(source, list):
         files = [text for text in source if text == "-" or names_a_file(text)]
         if not files:
+            if len(source) > 1 and any(map(_BARE_CHAINS.fullmatch, source)):
+                warn('Each argument is one name. Put a name that has a space in quotes, as in "PC 34:1".')
             return [text.encode(errors="replace").decode() for text in source]  # a shell passes any bytes
         if len(source) > 1:
             raise LipidpropError(

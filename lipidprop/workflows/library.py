@@ -85,7 +85,10 @@ def annotate_msp(
     """
     table = _named_table(source)
     if table.format != "msp" or table.path is None:
-        raise LipidpropError(f"{table.source} is not an MSP file, so RT and CCS cannot be written into it.")
+        raise LipidpropError(
+            f"{table.source} is not an MSP file, so RT and CCS cannot be written into it. "
+            "No spectra are predicted: for a library of RT and CCS alone, write a table, or use --to msdial."
+        )
     check_output(path, [table])
     entries, codes = read_entries(table.fields, progress)
     loaded = load_model(model)

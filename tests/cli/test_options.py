@@ -28,3 +28,18 @@ def test_the_inputs_unit_does_not_overrule_standards_that_are_clear(standards):
     arguments = ["predict", "PC 36:2", "--standards", standards("RT (min)", 2, 8, 14)]
     plain, told = (CliRunner().invoke(app, [*arguments, *more]) for more in ([], ["--rt-unit", "s"]))
     assert told.exit_code == 0 and told.stdout == plain.stdout
+
+
+def test_a_name_without_its_quotes():
+    assert "in quotes" in CliRunner().invoke(app, ["structure", "PC", "34:1"]).stderr
+    assert "in quotes" not in CliRunner().invoke(app, ["structure", "PC 34:1", "DPPC"]).stderr
+
+
+def test_standards_given_as_a_calibration(standards):
+    result = CliRunner().invoke(app, ["predict", "PC 34:1", "--calibration", standards("RT", 2, 8, 14)])
+    assert result.exit_code == 1 and "goes to --standards" in result.stderr
+
+
+def test_an_msp_file_from_names(tmp_path):
+    result = CliRunner().invoke(app, ["library", "PC 34:1", "-o", str(tmp_path / "new.msp")])
+    assert result.exit_code == 1 and "--to msdial" in result.stderr
