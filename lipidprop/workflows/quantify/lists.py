@@ -1,5 +1,6 @@
 """The user's lists: internal standards, species, and overrides of what would be chosen."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isnan, nan
@@ -11,11 +12,13 @@ from lipidprop.io.cells import meaning
 from lipidprop.io.columns import listing
 from lipidprop.io.formats import words
 from lipidprop.io.tables import Table
-from lipidprop.messages import listed, warn_of
+from lipidprop.messages import listed, warn, warn_of
 from lipidprop.workflows.entries import Entry, read_entry
 from lipidprop.workflows.quantify.species import Key, key_of
 
 DROP = "drop"
+_BY_WEIGHT = re.compile(r"(?<![^\W_])[munpµμ]?g(?![^\W_])", re.IGNORECASE)
+_BY_AMOUNT = re.compile("mol", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,12 @@ class Override:
 def read_internal_standards(table: Table) -> list[InternalStandard]:
     table.require("name")
     column = _concentration_column(table)
+    if _BY_WEIGHT.search(column) and not _BY_AMOUNT.search(column):
+        warn(
+            f"{table.source}: {column!r} is by weight, but intensities compare numbers of molecules. Each "
+            "result is the weight of as many molecules of the standard, not the lipid's own weight. "
+            "Give molar concentrations, such as µmol/L."
+        )
     standards: dict[Key, InternalStandard] = {}
     problems = []
     for row, (entry, concentration) in enumerate(zip(_entries(table), table.numbers(column), strict=True)):
