@@ -27,12 +27,18 @@ _COMMON = 0.001
 _SIGNS = {"positive": 1, "negative": -1}
 
 
+def unnamed_rows(table: Table) -> np.ndarray:
+    """Whether each row has an m/z to search by, and no name."""
+    fields = table.fields
+    return ((fields["name"] == "") & (fields["smiles"] == "") & fields["mz"].notna()).to_numpy()
+
+
 def with_proposals(
     candidates: Candidates, table: Table, tolerance: Tolerance, polarity: str | None, model: Model
 ) -> Candidates:
     """Add a row for each library ion within `tolerance` of an unnamed row. The unnamed row itself stays."""
     fields = table.fields
-    unnamed = np.flatnonzero((fields["name"] == "") & (fields["smiles"] == "") & fields["mz"].notna())
+    unnamed = np.flatnonzero(unnamed_rows(table))
     if not len(unnamed):
         return candidates
     signs = _signs(candidates, fields["adduct"].iloc[unnamed], polarity)

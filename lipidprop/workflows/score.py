@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
+from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA, likely_adducts
 from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import Table, TableSource, read_table
@@ -16,10 +17,11 @@ from lipidprop.workflows.candidates import Candidates, read_candidates
 from lipidprop.workflows.entries import Progress
 from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined
 from lipidprop.workflows.fitting import Choices, Fits
-from lipidprop.workflows.proposals import SEARCH_TOLERANCE, with_proposals
+from lipidprop.workflows.proposals import SEARCH_TOLERANCE, unnamed_rows, with_proposals
 from lipidprop.workflows.self_calibration import FEWEST_LIPIDS, cross_estimate, fields_to_learn
 
 _JUDGED = ["rt_pred", "rt_scale", "rt_grounded", "ccs_pred", "ccs_scale", "ccs_grounded"]
+_OTHER_ADDUCT_DA = 0.015
 
 
 def score(
@@ -74,9 +76,14 @@ def score(
         beaten = evidence.outclassed(total, (mass, rt, ccs), verdict == "accept", rows["feature"])
         verdict[beaten], reason[beaten] = "reject", f"a rival is over {evidence.RIVAL_ODDS} times as likely"
     readable = total.notna().to_numpy()
+    is_searched = unnamed_rows(table)[rows["row"]] & ~rows["proposed"].to_numpy() & (proposals != 0)
     result = estimates[list(COLUMNS)].take(entry).reset_index(drop=True)
     result["note"] = joined(
-        np.where(readable, reason, ""), table.problems.to_numpy()[rows["row"]], result["note"].to_numpy()
+        np.where(readable, reason, ""),
+        _other_adducts(found, mass.fails & (np.abs(rows["mz"].to_numpy() - mz_calc) > NOMINAL_TOLERANCE_DA)),
+        table.problems.to_numpy()[rows["row"]],
+        result["note"].to_numpy(),
+        np.where(is_searched, "no lipid of the generated library fits it", ""),
     )
     result = result.assign(
         ppm=(1e6 * (rows["mz"] / mz_calc - 1)).round(2),
@@ -103,6 +110,25 @@ def _require_something_to_score(table: Table) -> None:
             f"{table.source} has no m/z, retention time or CCS column, so there is nothing to score against. "
             "Call one mz, rt_min or ccs, or choose it with --column."
         )
+    if not table.mz_is_measured and table.fields[["rt_min", "ccs"]].isna().all(axis=None):
+        warn(
+            f"{table.source} holds no measurement: its m/z values are settings of the method. "
+            "The verdicts say only whether these fit the names."
+        )
+
+
+def _other_adducts(found: Candidates, is_far: np.ndarray) -> np.ndarray:
+    """A remark for each row whose name may be right and only its adduct wrong, as is common in exports."""
+    remarks = np.full(len(is_far), "", object)
+    far, mz = np.flatnonzero(is_far), found.rows["mz"].to_numpy()
+    entry_of_far = found.rows["entry"].to_numpy()[far]
+    for places in pd.Series(far).groupby(entry_of_far).indices.values():
+        lipid, rows = found.entries[entry_of_far[places[0]]].lipid, far[places]
+        assert lipid
+        for ion in reversed(likely_adducts(lipid.lipid_class)):  # the most usual has the last word
+            fits = np.abs(mz[rows] - ion.mz(lipid.mass)) < _OTHER_ADDUCT_DA
+            remarks[rows[fits]] = f"the m/z would fit {ion.name}, so check the adduct"
+    return remarks
 
 
 def _check_separations(
