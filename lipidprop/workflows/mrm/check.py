@@ -15,7 +15,7 @@ from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.mrm.interference import Channel, find_crosstalk, matches
 from lipidprop.workflows.mrm.peaks import Rows, read_rows
-from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE
+from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
 from lipidprop.workflows.mrm.targets import Target, make_targets
 from lipidprop.workflows.mrm.verdicts import Assay, Finding, Peak, Sample, apex
 
@@ -54,6 +54,7 @@ def check_mrm(
         resolution: The difference in m/z that the quadrupoles cannot resolve.
         model: "net", "lasso" or a checkpoint's path.
     """
+    check_peak_width(peak_width)
     reaches, tolerance = (half_width(coverage), half_width(window_coverage)), Tolerance.parse(resolution)
     loaded = load_model(model)
     fits = fits_of(calibration, loaded)
@@ -87,7 +88,10 @@ def check_mrm(
     tally = [f"{counts[verdict]} {verdict}" for verdict in VERDICTS] + [f"{counts['']} with an error"] * (
         "" in counts
     )
-    log.info("Checked %d lipids: %s.", len(targets), ", ".join(tally))
+    samples = frame["sample"].nunique()
+    log.info(
+        "Checked %d lipids%s: %s.", len(targets), f" in {samples} samples" * (samples > 1), ", ".join(tally)
+    )
     return frame
 
 

@@ -20,7 +20,7 @@ from lipidprop.workflows.calibrate import given_or_own
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.entries import Entry, read_entries
 from lipidprop.workflows.mrm.interference import Channel, Crosstalk, find_crosstalk
-from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE
+from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
 from lipidprop.workflows.mrm.targets import Target, make_targets
 
 COLUMNS = (
@@ -71,6 +71,7 @@ def schedule_mrm(
         resolution: The difference in m/z that the quadrupoles cannot resolve.
         model: "net", "lasso" or a checkpoint's path.
     """
+    check_peak_width(peak_width)
     reach, tolerance = half_width(window_coverage), Tolerance.parse(resolution)
     if adduct and polarity not in (None, parse_adduct(adduct).polarity):
         raise LipidpropError(f"The adduct {adduct} is not {polarity}. Give only one of adduct and polarity.")

@@ -1,5 +1,7 @@
 """Defaults that scheduling and checking share. Light enough for the command line's help."""
 
+from lipidprop.messages import warn
+
 # A peak outside its window is lost for good, so windows hold more than the usual 90%.
 WINDOW_COVERAGE = 0.99
 # At the base, in minutes: an ordinary UHPLC peak.
@@ -9,3 +11,12 @@ UNIT_RESOLUTION = "0.7 Da"
 CYCLE_TIME_S = 1.0
 PAUSE_MS = 3.0
 SWITCH_MS = 20.0
+_WIDEST_PEAK_MIN = 3.0
+
+
+def check_peak_width(peak_width: float) -> None:
+    """Instruments' software asks for seconds here."""
+    if peak_width > _WIDEST_PEAK_MIN:
+        warn(
+            f"The peak width is taken as {peak_width:g} minutes. For {peak_width:g} s, give {peak_width / 60:.2g}."
+        )

@@ -156,3 +156,17 @@ def test_refusals(calibration):
         check_mrm(peaks.drop(columns="product_mz"), calibration)
     with pytest.raises(LipidpropError, match="setting of the method"):
         check_mrm(peaks.rename(columns={"rt_min": "Explicit Retention Time"}), calibration)
+
+
+def test_a_peak_width_in_seconds_gets_a_warning(check, at, calibration):
+    with pytest.warns(LipidpropWarning, match="For 12 s, give 0.2"):
+        check([(CER, 264.3, at(CER))], peak_width=12)
+    with pytest.warns(LipidpropWarning, match="For 12 s, give 0.2"):
+        lipidprop.schedule_mrm([CER], calibration, peak_width=12)
+
+
+def test_the_tally_says_that_it_counts_samples(at, calibration, caplog):
+    peaks = pd.DataFrame({"name": CER, "product_mz": 264.3, "rt_min": at(CER), "sample": ["a", "b"]})
+    with caplog.at_level("INFO", logger="lipidprop"):
+        check_mrm(peaks, calibration)
+    assert "in 2 samples: 2 confirmed" in caplog.text
