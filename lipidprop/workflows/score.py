@@ -69,6 +69,7 @@ def score(
     before = mass.log_odds + found.by_row(loaded.prevalence.log_odds)
     estimates = _estimates(found, mass, before, fits_of(calibration, loaded), choices, loaded, coverage)
     rt, ccs = _check_separations(found, estimates, windows)
+    _warn_if_most_fail(rt, ccs, mass, rows)
 
     verdict, reason = evidence.verdicts(mass, rt, ccs)
     total = pd.Series(before + rt.log_odds + ccs.log_odds).round(3)
@@ -115,6 +116,20 @@ def _require_something_to_score(table: Table) -> None:
             f"{table.source} holds no measurement: its m/z values are settings of the method. "
             "The verdicts say only whether these fit the names."
         )
+
+
+def _warn_if_most_fail(
+    rt: evidence.Check, ccs: evidence.Check, mass: evidence.Check, rows: pd.DataFrame
+) -> None:
+    """Standards from another setup reject good annotations wholesale. Rivals are counted as one feature."""
+    for check, name, setup in ((rt, "RT", "LC method"), (ccs, "CCS", "instrument")):
+        judged = np.isfinite(check.z) & ~mass.fails & ~rows["proposed"].to_numpy()
+        failed = pd.Series(check.fails)[judged].groupby(rows["feature"]).all()
+        if len(failed) >= FEWEST_LIPIDS and failed.mean() > 0.5:
+            warn(
+                f"The {name} rejects every candidate of {failed.sum()} of {len(failed)} features. "
+                f"Check that the calibration is from the same {setup}, and any fixed window wide enough."
+            )
 
 
 def _other_adducts(found: Candidates, is_far: np.ndarray) -> np.ndarray:

@@ -1,3 +1,5 @@
+import warnings
+
 import pandas as pd
 import pytest
 
@@ -30,3 +32,13 @@ def test_a_transition_list_is_no_evidence():
     )
     with pytest.warns(lipidprop.LipidpropWarning, match="holds no measurement"):
         lipidprop.score(lipidprop.read_table(table, format="skyline"))
+
+
+@pytest.mark.parametrize(("stretch", "is_warned"), [(1, False), (1.5, True)])
+def test_standards_from_another_method(simulated, stretch, is_warned):
+    run = simulated()
+    calibration = lipidprop.calibrate(run[:20])
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        lipidprop.score(run[20:50].assign(rt_min=stretch * run["rt_min"]), calibration)
+    assert any("same LC method" in str(warning.message) for warning in caught) == is_warned
