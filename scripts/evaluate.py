@@ -56,7 +56,7 @@ SLOW: dict[str, Section] = {
 
 def put_on_page(name: str, text: str) -> None:
     block = re.compile(rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)")
-    page, found = block.subn(lambda _: f"\n{text}\n\n", PAGE.read_text(encoding="utf-8"))
+    page, found = block.subn(lambda _: f"\n{text}\n\n", PAGE.read_text(encoding="utf-8"), count=1)
     if not found:
         raise SystemExit(f"{PAGE} has no place marked <!-- {name} -->.")
     PAGE.write_text(page, encoding="utf-8")

@@ -19,7 +19,7 @@ def test_a_stored_calibration_opens_whole(stored):
     assert calibration.standards["ccs"].count() == 3 and calibration.mode == "gradient"
     result = lipidprop.predict(["SM d18:1/20:0"], calibration).iloc[0]
     assert result["rt_pred"] == pytest.approx(16.1, abs=0.2)
-    assert result["ccs_pred"] == pytest.approx(300, rel=0.01)
+    assert result["ccs_pred"] == pytest.approx(295, rel=0.01)
 
 
 @pytest.mark.parametrize("kind", ["net", "lasso"])

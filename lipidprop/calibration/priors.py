@@ -80,6 +80,8 @@ def published_prior(method: LcMethod) -> Prior:
     position = _polarity if method.class_separation else partial(_selective_index, mix=method.mix)
     link = WarpLink(method.warp, _warp_covariance(numbers))
     prior = _less_selective(_prior(NUMBERS["gradient"], position, link, run), numbers["selectivity"])
+    if method.class_separation:
+        prior = replace(prior, terms=(*prior.terms, Term("class", numbers["class_shift"], same="class")))
     return replace(prior, noise=max(prior.noise, method.median_error_min))
 
 

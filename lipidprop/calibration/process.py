@@ -156,7 +156,9 @@ class Process:
         correction = robust - _log_normal(self.loo_error, 1 / precision)
         scales = np.array(list(self.scales.values()))
         surprise = 0.5 * self.prior.firmness * (np.log(scales) + 1 / scales - 1).sum()
-        self.log_evidence = float(gaussian + correction.sum() - surprise)
+        # The correction holds only for a fit that has settled. One that has not must not win by it, and
+        # predicting each standard from all the others is a ceiling on predicting them one after another.
+        self.log_evidence = float(min(gaussian + correction.sum(), robust.sum()) - surprise)
 
     def _kinds(self) -> tuple[np.ndarray, np.ndarray]:
         """For each standard and kind of standard, the log probability of its error and the error's variance."""

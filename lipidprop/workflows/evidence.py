@@ -13,7 +13,7 @@ from lipidprop.messages import log, warn
 # A measurement rejects a candidate if it lies outside the interval that holds this share of true ones.
 _KEPT = 0.99
 # So does a rival this many times likelier. With simulated decoys on left-out training labs, that raised
-# the false candidates rejected from about 43 to 75%, and lowered the true ones kept from 97 to 95%.
+# the false candidates rejected from 42 to 69%, and lowered the true ones kept by half a point.
 RIVAL_ODDS = 100
 # Mass errors have lighter tails than predictions do, but drift with m/z and intensity.
 _MZ_REACH = 4.0
@@ -104,10 +104,10 @@ def outclassed(
     _, rt, ccs = checks
     judged = accepted & ((rt.outcome == _AGREES) | (ccs.outcome == _AGREES))
     best = total[judged].groupby(feature).transform("idxmax").to_numpy(int)
-    measured = np.sum([check.log_odds for check in checks], axis=0)
+    misfit = np.nansum([check.z**2 for check in checks], axis=0)
     beaten = np.zeros(len(total), bool)
     beaten[judged] = (total.to_numpy()[best] - total[judged] > np.log(RIVAL_ODDS)) & (
-        measured[best] > measured[judged]
+        misfit[best] < misfit[judged]
     )
     return beaten
 

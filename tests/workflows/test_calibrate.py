@@ -35,6 +35,14 @@ def test_the_mode_is_found_and_followed(simulated, mode):
     assert error_of(calibration, run[30:]) < 0.015 * np.ptp(run["rt_min"])
 
 
+@pytest.mark.parametrize("mode", ["gradient", "isocratic", "hilic", "sfc"])
+def test_a_fit_that_does_not_settle_never_wins(simulated, mode):
+    for draw in range(15):
+        calibration = lipidprop.calibrate(simulated(mode).sample(30, random_state=draw))
+        assert (calibration.mode in ("hilic", "sfc")) == (mode in ("hilic", "sfc"))
+        assert calibration.expected_rt_error < 0.3
+
+
 def test_the_mode_can_be_set(simulated):
     calibration = lipidprop.calibrate(simulated()[:2], mode="HILIC")
     assert calibration.mode == "hilic" and "as told" in calibration.summary()

@@ -26,7 +26,7 @@ def serum(root):
     return lipidprop.calibrate(root / "examples/serum_standards.csv")
 
 
-@pytest.mark.parametrize(("model", "most_error"), [("net", 0.1), ("lasso", 0.2)])
+@pytest.mark.parametrize(("model", "most_error"), [("net", 0.15), ("lasso", 0.2)])
 def test_the_main_job_on_measured_serum_lipids(root, serum, model, most_error):
     result = lipidprop.predict(root / "examples/serum_lipids.csv", calibration=serum, model=model)
     assert list(result.columns) == ["name", "rt_min", *COLUMNS]

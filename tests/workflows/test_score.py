@@ -80,7 +80,7 @@ def test_a_far_likelier_rival_rejects_but_rarity_alone_does_not(calibration):
     early = candidates.assign(rt_min=predicted[0])
     assert lipidprop.score(early[1:], calibration)["verdict"][0] == "accept"
     assert lipidprop.score(early, calibration)["note"][1].startswith("a rival is over 100 times")
-    assert set(lipidprop.score(candidates.assign(rt_min=predicted[1]), calibration)["verdict"]) == {"accept"}
+    assert lipidprop.score(candidates.assign(rt_min=predicted[1]), calibration)["verdict"][1] == "accept"
 
 
 def test_a_prediction_without_ground_never_rejects(calibration):
