@@ -111,6 +111,13 @@ def beside_input(original: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
 
 
+def with_index_of(source: object, result: pd.DataFrame) -> pd.DataFrame:
+    """Keep a pandas input's index, so that assigning a result's column back to it pairs the right rows."""
+    if isinstance(source, pd.DataFrame | pd.Series) and len(source) == len(result):
+        return result.set_axis(source.index)
+    return result
+
+
 def joined(*texts: np.ndarray) -> np.ndarray:
     """Row by row, the texts that are not empty. Each distinct combination is joined once."""
     if not len(texts[0]):

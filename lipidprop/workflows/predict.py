@@ -10,7 +10,7 @@ from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate import given_or_own
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.entries import Progress, read_entries
-from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined
+from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined, with_index_of
 
 _MOST_LISTED = 5
 
@@ -42,7 +42,7 @@ def predict(
     result = estimate(entries, fits, loaded, coverage)[list(COLUMNS)].take(codes)
     result["note"] = joined(table.problems.to_numpy(), result["note"].to_numpy())
     _log_outcome(result["status"].to_numpy(), result["note"].to_numpy(), table, has_rt=fits.rt is not None)
-    return beside_input(table.original, result)
+    return with_index_of(lipids, beside_input(table.original, result))
 
 
 def _log_outcome(status: np.ndarray, notes: np.ndarray, table: Table, *, has_rt: bool) -> None:

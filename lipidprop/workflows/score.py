@@ -15,7 +15,7 @@ from lipidprop.workflows import evidence
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
 from lipidprop.workflows.candidates import Candidates, read_candidates
 from lipidprop.workflows.entries import Progress
-from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined
+from lipidprop.workflows.estimates import COLUMNS, beside_input, estimate, joined, with_index_of
 from lipidprop.workflows.fitting import Choices, Fits
 from lipidprop.workflows.proposals import SEARCH_TOLERANCE, unnamed_rows, with_proposals
 from lipidprop.workflows.self_calibration import FEWEST_LIPIDS, cross_estimate, fields_to_learn
@@ -100,7 +100,7 @@ def score(
         "%d accepted, %d rejected, %d unknown.",
         *(counts.get(name, 0) for name in ("accept", "reject", "unknown")),
     )
-    return beside_input(table.original.take(rows["row"][kept]), result[kept])
+    return with_index_of(candidates, beside_input(table.original.take(rows["row"][kept]), result[kept]))
 
 
 def _require_something_to_score(table: Table) -> None:

@@ -52,6 +52,8 @@ def test_bad_rows_keep_their_place(serum):
         index=[9, 9, 2, 1, 0],
     )
     result = lipidprop.predict(lipids, serum)
+    assert result.index.equals(lipids.index)
+    result = result.reset_index(drop=True)
     assert result["status"].tolist() == ["ok", "error", "error", "error", "ok"]
     assert result["vial"].tolist() == list("abcde")
     assert (

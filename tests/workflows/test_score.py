@@ -35,6 +35,8 @@ def test_the_true_candidate_ranks_first(calibration):
         calibration, "PC 36:4 [M+H]+", ["PC 34:1 [M+Na]+", "PA 41:5 [M+NH4]+", "TG 52:2 [M+NH4]+", "tea"]
     )
     result = lipidprop.score(candidates[::-1], calibration=calibration)
+    assert result.index.tolist() == [4, 3, 2, 1, 0]
+    result = result.reset_index(drop=True)
     assert list(result.columns[-6:]) == ["ppm", "rt_z", "ccs_z", "score", "rank", "verdict"]
     assert result["name"].tolist() == candidates["name"][::-1].tolist()
     assert (result["rank"][4], result["verdict"][4], result["note"][4]) == (
@@ -78,7 +80,7 @@ def test_a_far_likelier_rival_rejects_but_rarity_alone_does_not(calibration):
     predicted = lipidprop.predict([usual, rare], calibration)["rt_pred"]
     candidates = feature(calibration, usual, [rare]).drop(columns="ccs")
     early = candidates.assign(rt_min=predicted[0])
-    assert lipidprop.score(early[1:], calibration)["verdict"][0] == "accept"
+    assert lipidprop.score(early[1:], calibration)["verdict"][1] == "accept"
     assert lipidprop.score(early, calibration)["note"][1].startswith("a rival is over 100 times")
     assert lipidprop.score(candidates.assign(rt_min=predicted[1]), calibration)["verdict"][1] == "accept"
 
@@ -102,7 +104,7 @@ def test_no_row_vouches_for_itself_or_its_twins(export):
     twins = pd.concat([export[:1]] * 6).assign(rt_min=export["rt_min"][0] + 2 + np.arange(6) / 100)
     result = lipidprop.score(pd.concat([twins, export[1:]]))
     assert set(result["verdict"][:6]) == {"reject"}
-    assert result["rt_pred"][0] == pytest.approx(honest, abs=0.002)
+    assert result["rt_pred"].iloc[0] == pytest.approx(honest, abs=0.002)
 
 
 def test_too_few_annotations_leave_rt_unjudged(export):
