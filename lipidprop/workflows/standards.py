@@ -9,7 +9,7 @@ from lipidprop.messages import listed, warn
 from lipidprop.workflows.entries import Entry, read_entry
 
 FIELDS = ("name", "smiles", "adduct", "rt_min", "ccs")
-MOST_STANDARDS = 10_000
+MOST_STANDARDS = 6000  # Memory grows with the square: 5,000 take about 2.4 GB.
 # Singly charged lipids lie well inside this range, and inverse mobilities and drift times below it.
 _CCS_RANGE = (80.0, 900.0)
 

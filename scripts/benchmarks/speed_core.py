@@ -25,10 +25,11 @@ middle = time.perf_counter()
 lipidprop.predict(names[:100] * 2000, calibration)
 print(len(names) / (middle - start), 200_000 / (time.perf_counter() - middle))
 """
+# Linux only. getrusage would give the peak of the parent process, which a child inherits.
 _PEAK_MEMORY = """
-import atexit, resource, sys
+import atexit, re
 from lipidprop.cli.main import run
-atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20))
+atexit.register(lambda: print(int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 2**20))
 run()
 """
 
