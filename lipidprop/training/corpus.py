@@ -16,6 +16,7 @@ from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.reader import parse, read_name, resolve_adduct
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables import read_table
+from lipidprop.messages import warn
 
 _SHORTHAND = r"\d:\d"
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -39,6 +40,10 @@ def read_corpus(folders: Sequence[Path]) -> Corpus:
         sources = _read_sources(folder)
         for path in _tables_in(folder):
             source = sources.get(path.stem, {})
+            if sources and not source:
+                warn(
+                    f"sources.csv has no row for {path.stem}, so it counts as a reversed-phase method of its own."
+                )
             if source.get("role", "train") != "train":
                 continue
             if any(path.stem == entry["table"] for entry in account):
@@ -65,7 +70,7 @@ def _read_sources(folder: Path) -> dict[str, dict[str, str]]:
     for path in (folder / "sources.csv", folder.resolve().parent / "sources.csv"):
         if path.is_file():
             frame = read_table(path, columns={"name": "table"}).original
-            frame = frame.rename(columns=lambda header: header.strip().lower())
+            frame = frame.rename(columns=lambda header: "_".join(header.lower().split()))
             entries = [
                 {
                     str(key): str(value).strip()

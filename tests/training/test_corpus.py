@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lipidprop import LipidpropError
+from lipidprop import LipidpropError, LipidpropWarning
 from lipidprop.training.corpus import read_corpus
 from lipidprop.training.folds import lab_folds
 
@@ -41,6 +41,14 @@ def test_sources_group_tables_and_keep_benchmarks_out(tmp_path):
     ]
     folds = lab_folds(corpus, 2)
     assert folds[0] == folds[1] != folds[2]
+
+
+def test_sources_may_have_typed_headers_and_a_table_it_lacks_is_named(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("name,rt_min\nPC 34:1,7\n")
+    (tmp_path / "sources.csv").write_text("Table;LC mode\na;HILIC\n")
+    with pytest.warns(LipidpropWarning, match="no row for b"):
+        assert read_corpus([tmp_path]).rows["class_separation"].tolist() == [True, False]
 
 
 def test_a_folder_without_tables_is_refused(tmp_path):

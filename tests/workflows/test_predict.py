@@ -113,11 +113,12 @@ def test_an_input_column_with_a_results_name_survives():
     assert result.iloc[0, 1:3].to_dict() == {"note_input_input": "mine", "note_input": "too"}
 
 
-def test_a_retimeml_file_calibrates_on_its_train_rows(tmp_path):
+@pytest.mark.parametrize("target", ["Test", "Predict"])
+def test_a_retimeml_file_calibrates_on_its_train_rows(tmp_path, target):
     path = tmp_path / "retimeml.csv"
     path.write_text(
         "Lipid ID,Mass ,Retention Time,Type\n"
         "SM (d18:1/12:0),647.5,10,Train\nSM (d18:1/18:0),731.6,13,Train\nSM (d18:1/24:0),815.7,16,Train\n"
-        "SM (d18:1/20:0),759.6,2,Test\n"
+        f"SM (d18:1/20:0),759.6,2,{target}\n"
     )
     assert lipidprop.predict(path)["rt_pred"][3] == pytest.approx(14, abs=0.3)
