@@ -1,6 +1,5 @@
 """Lipids and ions as the coordinates and groups that calibration's terms read."""
 
-import re
 from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 
@@ -9,7 +8,8 @@ import numpy as np
 from lipidprop.calibration.kernel import Points
 from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.classes import CLASSES
-from lipidprop.chem.lipid import Lipid
+from lipidprop.chem.formula import Formula
+from lipidprop.chem.lipid import Lipid, labelled_element
 from lipidprop.chem.reader import parse
 from lipidprop.chem.species import enumerate_lipids
 from lipidprop.features.chains import LIPID_FEATURES, lipid_features
@@ -18,7 +18,6 @@ from lipidprop.models.model import Model
 
 # Noise factors by how much of the structure the name leaves open.
 _SUM_VAGUENESS, _UNKNOWN_VAGUENESS = 1.35, 6.0
-_OXYGEN_OR_NITROGEN = re.compile(r"[ON](?![a-z])\]?(\d*)")
 _LINKING_ATOMS = {"acyl": 2, "amide": 2, "ester": 2, "ether": 1, "vinyl": 1, "base": 0}
 # Features whose effect differs a little between setups, with a typical step of each.
 _DETAILS = {
@@ -132,7 +131,8 @@ def _class_polarity(model: Model, lipid_class: str) -> float:
 
 def _polar_groups(lipid: Lipid) -> float:
     """About -1.5 for TG and CE, -0.5 for DG, 0 for Cer and 1 for phospholipids: the root of the free O and N."""
-    atoms = sum(int(count or 1) for count in _OXYGEN_OR_NITROGEN.findall(lipid.formula))
+    counts = Formula.parse(lipid.formula).counts
+    atoms = sum(count for isotope, count in counts.items() if labelled_element(isotope) in ("O", "N"))
     linking = sum(_LINKING_ATOMS[chain.link] for chain in lipid.chains)
     return max(atoms - linking, 0) ** 0.5 - 1.5
 

@@ -9,6 +9,7 @@ from lipidprop.chem.grammar import read_chain, read_labels
 from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.rules import rewrite
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import join_notes
 
 _PLAIN_CHAIN = r"(?:[OP]-|[mdt])?\d\d?:\d\d?(?:;O\d?|;\dO)?"
 _PLAIN = re.compile(rf"([A-Za-z0-9-]+)(?: |(\())({_PLAIN_CHAIN}(?:[/_]{_PLAIN_CHAIN})*)(?(2)\))")
@@ -48,7 +49,7 @@ def read_shorthand(text: str) -> tuple[Lipid, str]:
     ordered = set(_SEPARATOR.findall(chains)) <= {"/"}
     parts = [read_chain(part) for part in _SEPARATOR.split(chains)]
     lipid, note = assemble(row, parts, ordered, read_labels(head_labels), loose)
-    return lipid, "; ".join(filter(None, [*notes, note]))
+    return lipid, join_notes(*notes, note)
 
 
 def _split(text: str) -> tuple[str, str, str]:

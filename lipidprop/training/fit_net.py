@@ -14,6 +14,7 @@ from scipy.linalg import block_diag
 from torch.utils.data import DataLoader, Dataset
 
 from lipidprop.features.descriptor_set import load_descriptor_set
+from lipidprop.messages import log
 from lipidprop.models.net import Net
 from lipidprop.training.corpus import Corpus
 from lipidprop.training.design import Design, build_design
@@ -26,8 +27,6 @@ from lipidprop.training.statistics import (
     summarise_methods,
     training_record,
 )
-
-logger = logging.getLogger("lipidprop")
 
 _SAVES = 20
 
@@ -83,7 +82,7 @@ def fit_net(
         )
     resume = state if state and state.exists() else None
     if resume:
-        logger.info("Resuming from %s", resume)
+        log.info("Resuming from %s", resume)
     trainer = lightning.Trainer(
         **asdict(hardware or Hardware()),
         max_steps=settings.steps,
@@ -102,7 +101,7 @@ def fit_net(
         trainer.fit(module, rows, ckpt_path=resume, weights_only=True)
     if not trainer.is_global_zero:
         return None
-    logger.info("Trained for %d steps on %d processes.", trainer.global_step, trainer.world_size)
+    log.info("Trained for %d steps on %d processes.", trainer.global_step, trainer.world_size)
     if state:
         state.unlink(missing_ok=True)
     return export(module.cpu(), design, corpus)

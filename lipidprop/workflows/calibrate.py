@@ -44,9 +44,10 @@ def calibrate(
         rows, path = read_standards(table), table.path
         if lc_method is None:
             _require_enough(rows, table.source)
-    calibration = Calibration(rows, choices, load_model(model), path)
+    loaded = load_model(model)
+    calibration = Calibration(rows, choices, loaded, path)
     report = calibration.standards
-    retention = fits_of(calibration, load_model(model)).rt
+    retention = fits_of(calibration, loaded).rt
     if isinstance(retention, RecipeFit) and all(map(retention.gap, retention.references)):
         raise LipidpropError(f"With these standards, {retention.gap(retention.references[0])}.")
     suspects = describe_suspects(report)

@@ -1,6 +1,7 @@
 """A user's calibration: the standards, what was learnt from them, and the file that keeps them."""
 
 from dataclasses import asdict
+from functools import cached_property
 from math import isnan
 from pathlib import Path
 from typing import IO, Any
@@ -44,27 +45,27 @@ class Calibration:
     @property
     def standards(self) -> pd.DataFrame:
         """Each standard with its leave-one-out prediction and error, and a status: ok, suspect or error."""
-        return self_report.standards_table(self._standards, self._fits(), self._model)
+        return self._report.copy()
 
     @property
     def classes(self) -> tuple[str, ...]:
         """The lipid classes that have a sound standard."""
-        table = self.standards
+        table = self._report
         return tuple(sorted(set(table["lipid_class"][table["status"] == "ok"]) - {""}))
 
     @property
     def expected_rt_error(self) -> float:
         """The standards' median leave-one-out error in minutes; NaN without RT standards."""
-        return self_report.typical(self.standards["rt_error"])
+        return self_report.typical(self._report["rt_error"])
 
     @property
     def expected_ccs_error_percent(self) -> float:
         """The standards' median leave-one-out error in percent; NaN without CCS standards."""
-        return self_report.typical(self.standards["ccs_error_percent"])
+        return self_report.typical(self._report["ccs_error_percent"])
 
     def summary(self) -> str:
         """The mode, the expected errors, the classes covered and any suspect standard, in words."""
-        return self_report.summary(self.standards, self._fits(), self._choices, self.classes)
+        return self_report.summary(self._report, self._fits(), self._choices, self.classes)
 
     def curve(self) -> pd.DataFrame:
         """`rt_index` with `rt_pred`, `rt_low` and `rt_high` for an average lipid. Empty unless reversed phase."""
@@ -83,6 +84,10 @@ class Calibration:
         check("path", path)
         with atomic_path(path, [self._source]) as scratch:
             scratch.write_text(self.to_json(), encoding="utf-8")
+
+    @cached_property
+    def _report(self) -> pd.DataFrame:
+        return self_report.standards_table(self._standards, self._fits(), self._model)
 
     def _fits(self, model: Model | None = None) -> Fits:
         model = model or self._model

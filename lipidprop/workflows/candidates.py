@@ -10,6 +10,7 @@ from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA, likely_adducts
 from lipidprop.chem.lipid import Lipid
 from lipidprop.io.tables import Table
+from lipidprop.messages import join_notes
 from lipidprop.workflows.entries import Entry, Progress, read_entries
 
 
@@ -62,7 +63,7 @@ def _with_adducts_from_mz(candidates: Candidates) -> Candidates:
             explained = np.abs(mz[left] - ion.mz(entry.lipid.mass)) < NOMINAL_TOLERANCE_DA
             if explained.any():
                 entry_of_row[left[explained]] = len(entries)
-                remark = "; ".join(filter(None, [entry.remark, "the adduct was inferred from the m/z"]))
+                remark = join_notes(entry.remark, "the adduct was inferred from the m/z")
                 entries.append(replace(entry, ion=ion, remark=remark))
                 left = left[~explained]
     return Candidates(entries, rows.assign(entry=entry_of_row))

@@ -62,10 +62,15 @@ def read_entries(fields: pd.DataFrame, progress: Progress | None = None) -> tupl
     """The distinct entries, and each row's place among them."""
     identity = ["name", "smiles", "adduct"]
     codes = fields.groupby(identity, sort=False).ngroup().to_numpy(int)
-    distinct = fields[identity].iloc[np.unique(codes, return_index=True)[1]].to_numpy().tolist()
+    distinct = fields[identity].iloc[first_rows(codes)].to_numpy().tolist()
     entries = []
     for done, texts in enumerate(distinct):
         entries.append(read_entry(*texts))
         if progress and done % 500 == 0:
             progress(done, len(distinct))
     return entries, codes
+
+
+def first_rows(codes: np.ndarray) -> np.ndarray:
+    """For each entry, the first row that has it."""
+    return np.unique(codes, return_index=True)[1]

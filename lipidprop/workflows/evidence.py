@@ -123,9 +123,8 @@ def _verdict(mass: int, rt: int, ccs: int) -> tuple[str, str]:
     reasons += [f"{' and '.join(unjudged)} could not be judged"] if unjudged else []
     # Many lipids share a mass, so it accepts a candidate only if nothing else was measured.
     enough = _AGREES in (rt, ccs) or (mass == _AGREES and not unjudged)
-    return "accept" if enough and mass != _UNJUDGED else "unknown", "; ".join(
-        reasons
-    ) or "nothing was measured"
+    verdict = "accept" if enough and mass != _UNJUDGED else "unknown"
+    return verdict, "; ".join(reasons) or "nothing was measured"
 
 
 def _check(

@@ -17,7 +17,7 @@ from lipidprop.messages import log
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate import given_or_own
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
-from lipidprop.workflows.entries import Entry, Progress, read_entries
+from lipidprop.workflows.entries import Entry, Progress, first_rows, read_entries
 from lipidprop.workflows.estimates import COLUMNS, estimate
 
 MOST_ROWS = 1_000_000
@@ -48,7 +48,7 @@ def build_library(
     if (size := table.fields["name"].nunique() * len(ions)) > MOST_ROWS:
         raise LipidpropError(f"The library would have {size:,} rows. The limit is {MOST_ROWS:,}.")
     entries, codes = read_entries(table.fields, progress)
-    names = table.fields["name"].iloc[np.unique(codes, return_index=True)[1]]
+    names = table.fields["name"].iloc[first_rows(codes)]
     wanted: dict[object, tuple[str, Entry]] = {}
     for name, entry in zip(names, entries, strict=True):
         if entry.lipid is None or (entry.error and not ions):

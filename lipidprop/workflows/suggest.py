@@ -15,7 +15,7 @@ from lipidprop.messages import warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.models.model import Model
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
-from lipidprop.workflows.entries import Entry, read_entries, read_entry
+from lipidprop.workflows.entries import Entry, first_rows, read_entries, read_entry
 from lipidprop.workflows.fitting import Fits, ion_points, lipid_points, modes_for
 
 # A sample this large stands for any longer list.
@@ -90,8 +90,9 @@ def _readable(source: TableSource) -> list[tuple[str, Entry]]:
     table = read_table(source)
     table.require("name")
     entries, codes = read_entries(table.fields)
-    first_rows = np.unique(codes, return_index=True)[1]
-    named = [(table.fields["name"][row], entry, row) for row, entry in zip(first_rows, entries, strict=True)]
+    named = [
+        (table.fields["name"][row], entry, row) for row, entry in zip(first_rows(codes), entries, strict=True)
+    ]
     failed = [f"{table.where(row)}: {entry.error}" for _, entry, row in named if entry.error]
     usable = {entry: name or entry.lipid.name for name, entry, _ in named if entry.lipid and not entry.error}
     if not usable:

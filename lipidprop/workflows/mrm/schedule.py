@@ -1,6 +1,5 @@
 """Lipids in, a scheduled transition list out."""
 
-import logging
 from dataclasses import replace
 from math import hypot, isnan
 
@@ -18,7 +17,7 @@ from lipidprop.messages import join_notes, log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate import given_or_own
 from lipidprop.workflows.calibration import CalibrationSource, fits_of
-from lipidprop.workflows.entries import Entry, read_entries
+from lipidprop.workflows.entries import Entry, first_rows, read_entries
 from lipidprop.workflows.mrm.interference import Channel, Crosstalk, find_crosstalk
 from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
 from lipidprop.workflows.mrm.targets import Target, make_targets
@@ -94,7 +93,7 @@ def _distinct(
     entries, codes = read_entries(table.fields)
     distinct: dict[object, tuple[int, str, Entry]] = {}
     took_anion = set()
-    for row, entry in zip(np.unique(codes, return_index=True)[1].tolist(), entries, strict=True):
+    for row, entry in zip(first_rows(codes).tolist(), entries, strict=True):
         lipid, name = entry.lipid, table.fields["name"][row] or table.fields["smiles"][row]
         if lipid and not entry.error and not entry.ion:
             ion = resolve_adduct(lipid, adduct) if adduct else mrm_ion(lipid, polarity, anion)
@@ -112,7 +111,7 @@ def _distinct(
                 replace(kept, remark=join_notes(kept.remark, f"also listed as {name}")),
             )
     if took_anion:
-        logging.getLogger("lipidprop").info(
+        log.info(
             "Took %s as %s. If your eluent has no %s, change --anion.",
             ", ".join(sorted(took_anion)),
             ANIONS[anion],
