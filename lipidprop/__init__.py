@@ -7,52 +7,52 @@ from lipidprop.versioning import VERSION
 
 if TYPE_CHECKING:
     from lipidprop.chem.lipid import Lipid as Lipid
-    from lipidprop.chem.reader import parse as parse
+    from lipidprop.chem.names.reader import parse as parse
     from lipidprop.errors import LipidpropError as LipidpropError
     from lipidprop.errors import LipidpropWarning as LipidpropWarning
-    from lipidprop.io.tables import Table as Table
-    from lipidprop.io.tables import read_table as read_table
-    from lipidprop.workflows.calibrate import calibrate as calibrate
-    from lipidprop.workflows.calibrate import lc_methods as lc_methods
-    from lipidprop.workflows.calibration import Calibration as Calibration
-    from lipidprop.workflows.calibration import load_calibration as load_calibration
+    from lipidprop.io.tables.table import Table as Table
+    from lipidprop.io.tables.table import read_table as read_table
+    from lipidprop.workflows.calibrate.result import Calibration as Calibration
+    from lipidprop.workflows.calibrate.result import load_calibration as load_calibration
+    from lipidprop.workflows.calibrate.workflow import calibrate as calibrate
+    from lipidprop.workflows.calibrate.workflow import lc_methods as lc_methods
     from lipidprop.workflows.export import export as export
-    from lipidprop.workflows.figures import figures as figures
     from lipidprop.workflows.gsl.match import match_gsl as match_gsl
     from lipidprop.workflows.library import annotate_msp as annotate_msp
     from lipidprop.workflows.library import build_library as build_library
+    from lipidprop.workflows.library import enumerate_panel as enumerate_panel
     from lipidprop.workflows.mrm.check import check_mrm as check_mrm
     from lipidprop.workflows.mrm.load import mrm_load as mrm_load
     from lipidprop.workflows.mrm.schedule import schedule_mrm as schedule_mrm
-    from lipidprop.workflows.panel import enumerate_panel as enumerate_panel
-    from lipidprop.workflows.predict import predict as predict
+    from lipidprop.workflows.predict.workflow import predict as predict
     from lipidprop.workflows.quantify.workflow import quantify as quantify
-    from lipidprop.workflows.report import report as report
-    from lipidprop.workflows.score import score as score
+    from lipidprop.workflows.report.figures import figures as figures
+    from lipidprop.workflows.report.page import report as report
+    from lipidprop.workflows.score.workflow import score as score
     from lipidprop.workflows.suggest import suggest as suggest
 
 # Imported on first use, so that `lipidprop --help` does not wait for pandas and RDKit.
 _PUBLIC = {
     "Lipid": "chem.lipid",
-    "parse": "chem.reader",
+    "parse": "chem.names.reader",
     "LipidpropError": "errors",
     "LipidpropWarning": "errors",
-    "Table": "io.tables",
-    "read_table": "io.tables",
-    "Calibration": "workflows.calibration",
-    "load_calibration": "workflows.calibration",
-    "calibrate": "workflows.calibrate",
-    "lc_methods": "workflows.calibrate",
-    "predict": "workflows.predict",
-    "score": "workflows.score",
-    "figures": "workflows.figures",
-    "report": "workflows.report",
+    "Table": "io.tables.table",
+    "read_table": "io.tables.table",
+    "Calibration": "workflows.calibrate.result",
+    "load_calibration": "workflows.calibrate.result",
+    "calibrate": "workflows.calibrate.workflow",
+    "lc_methods": "workflows.calibrate.workflow",
+    "predict": "workflows.predict.workflow",
+    "score": "workflows.score.workflow",
+    "figures": "workflows.report.figures",
+    "report": "workflows.report.page",
     "quantify": "workflows.quantify.workflow",
     "match_gsl": "workflows.gsl.match",
     "schedule_mrm": "workflows.mrm.schedule",
     "mrm_load": "workflows.mrm.load",
     "check_mrm": "workflows.mrm.check",
-    "enumerate_panel": "workflows.panel",
+    "enumerate_panel": "workflows.library",
     "export": "workflows.export",
     "build_library": "workflows.library",
     "annotate_msp": "workflows.library",

@@ -16,11 +16,11 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.chem.classes import POLARITIES
-from lipidprop.chem.transitions import ANIONS
+from lipidprop.chem.ions.transitions import ANIONS
 from lipidprop.errors import LipidpropError
 
 
-class Rule(NamedTuple):
+class Requirement(NamedTuple):
     expected: str  # completes "NAME must be ..."
     allows: Callable[[Any], bool]
 
@@ -57,64 +57,74 @@ def _by_name(is_right: Callable[[Any], bool]) -> Callable[[Any], bool]:
     )
 
 
-def _one_of(*choices: str) -> Rule:
-    return Rule(" or ".join(map(repr, choices)), lambda value: _is_text(value) and value in choices)
+def _one_of(*choices: str) -> Requirement:
+    return Requirement(" or ".join(map(repr, choices)), lambda value: _is_text(value) and value in choices)
 
 
 _RULES_BY_NAMES = {
     "mode recipe lc_method quantity level ambiguous near to title format rt_unit encoding decimal adduct "
-    "lipid_class": Rule("text", _is_text),
-    "tolerance precursor_tolerance fragment_tolerance resolution": Rule(
+    "lipid_class": Requirement("text", _is_text),
+    "tolerance precursor_tolerance fragment_tolerance resolution": Requirement(
         "text with its unit, as in '10 ppm' or '0.01 Da'", _is_text
     ),
     "polarity": _one_of(*POLARITIES),
     "anion": _one_of(*ANIONS),
-    "coverage window_coverage": Rule(
+    "coverage window_coverage": Requirement(
         "a number between 0 and 1, as in 0.9", lambda value: _is_number(value) and 0 < value < 1
     ),
-    "peak_width rt_tolerance_min ccs_tolerance_percent cycle_time_s": Rule(
+    "peak_width rt_tolerance_min ccs_tolerance_percent cycle_time_s": Requirement(
         "a number greater than 0", lambda value: _is_number(value) and 0 < value < inf
     ),
-    "pause_ms switch_ms": Rule("a number, 0 or more", lambda value: _is_number(value) and 0 <= value < inf),
-    "count": Rule("a whole number, at least 1", lambda value: _is_whole(value) and value >= 1),
-    "proposals": Rule("a whole number, 0 or more", lambda value: _is_whole(value) and value >= 0),
-    "carbons double_bonds": Rule(
+    "pause_ms switch_ms": Requirement(
+        "a number, 0 or more", lambda value: _is_number(value) and 0 <= value < inf
+    ),
+    "count": Requirement("a whole number, at least 1", lambda value: _is_whole(value) and value >= 1),
+    "proposals": Requirement("a whole number, 0 or more", lambda value: _is_whole(value) and value >= 0),
+    "carbons double_bonds": Requirement(
         "a whole number of 0 or more, a (lowest, highest) tuple or a list",
         _one_or_more(lambda value: _is_whole(value) and value >= 0),
     ),
-    "odd_chains isotope_correction m4_correction monoisotopic_correction drop_sparse fill_zeros": Rule(
+    "odd_chains isotope_correction m4_correction monoisotopic_correction drop_sparse fill_zeros": Requirement(
         "True or False", lambda value: isinstance(value, bool | np.bool_)
     ),
-    "path plots": Rule("a path", _is_path),
-    "model": Rule(
+    "path plots": Requirement("a path", _is_path),
+    "model": Requirement(
         "'net', 'lasso' or a checkpoint's path",
         lambda value: _is_path(value) or hasattr(value, "featuriser"),  # a loaded one, as training passes it
     ),
-    "progress": Rule("a function of (done, total)", callable),
-    "result": Rule("a DataFrame that lipidprop returned", lambda value: isinstance(value, pd.DataFrame)),
-    "sheet": Rule("a sheet's name, or its number from 1", lambda v: _is_text(v) or (_is_whole(v) and v >= 1)),
-    "samples": Rule("a header or a list of headers", _one_or_more(_is_text)),
-    "columns": Rule("a dict of headers by field", _by_name(lambda value: value is None or _is_text(value))),
-    "glycans": Rule("a dict of glycan trees by name", _by_name(_is_text)),
-    "rt_windows": Rule("a dict of (start, end) by class", _by_name(lambda value: not _is_text(value))),
+    "progress": Requirement("a function of (done, total)", callable),
+    "result": Requirement(
+        "a DataFrame that lipidprop returned", lambda value: isinstance(value, pd.DataFrame)
+    ),
+    "sheet": Requirement(
+        "a sheet's name, or its number from 1", lambda v: _is_text(v) or (_is_whole(v) and v >= 1)
+    ),
+    "samples": Requirement("a header or a list of headers", _one_or_more(_is_text)),
+    "columns": Requirement(
+        "a dict of headers by field", _by_name(lambda value: value is None or _is_text(value))
+    ),
+    "glycans": Requirement("a dict of glycan trees by name", _by_name(_is_text)),
+    "rt_windows": Requirement("a dict of (start, end) by class", _by_name(lambda value: not _is_text(value))),
 }
 RULES = {name: rule for names, rule in _RULES_BY_NAMES.items() for name in names.split()}
 
 # Functions that take more than the usual for an argument.
-_SEVERAL = Rule("text or a list of texts", _one_or_more(_is_text))
+_SEVERAL = Requirement("text or a list of texts", _one_or_more(_is_text))
 _WIDER = {
     ("build_library", "adduct"): _SEVERAL,
     ("enumerate_panel", "lipid_class"): _SEVERAL,
     ("figures", "lipid_class"): _SEVERAL,
-    ("load_calibration", "path"): Rule("a path or an open file", lambda v: _is_path(v) or hasattr(v, "read")),
+    ("load_calibration", "path"): Requirement(
+        "a path or an open file", lambda v: _is_path(v) or hasattr(v, "read")
+    ),
     **dict.fromkeys(
         [("quantify", "adduct"), ("species_database", "adduct")],
-        Rule("text or a dict of adducts by class", lambda v: _is_text(v) or _by_name(_is_text)(v)),
+        Requirement("text or a dict of adducts by class", lambda v: _is_text(v) or _by_name(_is_text)(v)),
     ),
 }
 
 
-def check(name: str, value: Any, rule: Rule | None = None) -> None:
+def check(name: str, value: Any, rule: Requirement | None = None) -> None:
     rule = rule or RULES[name]
     if not rule.allows(value):
         shown = repr(value) if _is_number(value) else " ".join(reprlib.repr(value).split())

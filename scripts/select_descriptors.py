@@ -97,12 +97,12 @@ def tasks_of(corpus: Corpus, pool: DescriptorSet) -> tuple[list[Task], list[int]
         index[members] = np.interp(
             rows["rt_min"][members], warp.evaluate(method.warp, warp.GRID)[0], warp.GRID
         )
-    sized = rows["ccs"].notna()
+    with_ccs = rows["ccs"].notna()
     ccs_error = np.full(len(rows), np.nan)
     predicted = starter.log_ccs(
-        known[sized], [lipids[i] for i in np.flatnonzero(sized)], list(rows["ion"][sized])
+        known[with_ccs], [lipids[i] for i in np.flatnonzero(with_ccs)], list(rows["ion"][with_ccs])
     )
-    ccs_error[sized] = np.log(rows["ccs"][sized]) - predicted
+    ccs_error[with_ccs] = np.log(rows["ccs"][with_ccs]) - predicted
 
     tasks = []
     for target, error, votes in (

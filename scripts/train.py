@@ -9,7 +9,7 @@ from lightning.pytorch.utilities import rank_zero_only
 
 from lipidprop.cli.console import reporting, say
 from lipidprop.errors import LipidpropError
-from lipidprop.io.output import atomic_path
+from lipidprop.io.write.output import atomic_path
 from lipidprop.models.checkpoint import checkpoint_files
 from lipidprop.models.model import Model
 from lipidprop.training.corpus import Corpus, read_corpus

@@ -1,4 +1,4 @@
-"""Tune one section of lipidprop/calibration/priors.toml on left-out training labs, one number at a time."""
+"""Tune one section of lipidprop/calibration/gp/priors.toml on left-out training labs, one number at a time."""
 
 import argparse
 import re
@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.left_out import Lab, figures, left_out_labs
-from lipidprop.calibration import priors
+from lipidprop.calibration.gp import priors
 from lipidprop.training.corpus import read_corpus
 from lipidprop.training.fit_net import fit_net
 from lipidprop.training.settings import Settings
 
 PRIORS_FILE = Path(priors.__file__).with_suffix(".toml")
 # The first two are set to give 90% coverage. The others guard cases that the episodes rarely hold.
-FIXED = ("width", "drift_tube_offset", "blunder", "groundless", "lipid")
+FIXED = ("width", "drift_tube_offset", "outlier_scale", "out_of_domain", "lipid")
 LEAST_GAIN = 0.001
-KINDS = {"lookalike": "gradient"}
+KINDS = {"similar_method": "gradient"}
 
 
 def tune(labs: list[Lab], kind: str, draws: int, factors: list[float]) -> None:
@@ -48,7 +48,7 @@ def store(section: str, name: str, value: float) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("section", choices=["gradient", "lookalike", "hilic", "mobility"])
+    parser.add_argument("section", choices=["gradient", "similar_method", "hilic", "mobility"])
     parser.add_argument("--data", type=Path, required=True, help="a folder of training tables")
     parser.add_argument(
         "--models", type=Path, default=Path("runs/left_out/net"), help="where fold models are kept"

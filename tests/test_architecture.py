@@ -4,6 +4,7 @@ import ast
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -71,6 +72,11 @@ def test_imports_run_one_way(imports):
 
 def test_no_modules_import_each_other_in_a_circle(imports):
     assert len(list(TopologicalSorter(imports).static_order())) == len(imports)
+
+
+def test_no_folder_but_the_commands_holds_over_15_modules():
+    counts = Counter(path.parent for path in (ROOT / "lipidprop").rglob("[!_]*.py"))
+    assert [folder.name for folder, count in counts.items() if count > 15 and folder.name != "cli"] == []
 
 
 def test_predicting_imports_nothing_that_only_training_or_drawing_needs():

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lipidprop.calibration.estimate import Estimate
-from lipidprop.calibration.kernel import Points
-from lipidprop.calibration.priors import mobility_prior, numbers_of
-from lipidprop.calibration.process import Process, extend, fit
+from lipidprop.calibration.gp.kernel import Points
+from lipidprop.calibration.gp.priors import mobility_prior, numbers_of
+from lipidprop.calibration.gp.process import Process, extend, fit
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,8 @@ class CcsFit:
 
     def predict(self, points: Points) -> Estimate:
         """In log CCS."""
-        mean, spread = self.process.predict(points)
-        return Estimate(mean, numbers_of("mobility")["width"] * np.sqrt(spread))
+        mean, variance = self.process.predict(points)
+        return Estimate(mean, numbers_of("mobility")["width"] * np.sqrt(variance))
 
 
 def fit_mobility(points: Points, ccs: np.ndarray) -> CcsFit:

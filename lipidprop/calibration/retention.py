@@ -1,31 +1,34 @@
 """Retention times on the user's LC method: try each mode's prior, and weigh them by their evidence."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 from scipy.special import softmax
 
 from lipidprop.calibration.estimate import Estimate
-from lipidprop.calibration.kernel import Points
-from lipidprop.calibration.priors import (
+from lipidprop.calibration.gp.points import ElutionPoints
+from lipidprop.calibration.gp.priors import (
     CLASS_SEPARATIONS,
     MODE_SHARES,
-    lookalike_priors,
     model_free_prior,
     numbers_of,
     published_prior,
     rt_prior,
+    similar_method_priors,
 )
-from lipidprop.calibration.process import Process, extend, fit, reconsider
+from lipidprop.calibration.gp.process import Process, extend, fit, reconsider
 from lipidprop.chem.lipid import Lipid
 from lipidprop.models.model import LcMethod, Model
 
+# A fit less probable than this is dropped: it would cost a prediction of its own and change next to nothing.
 _NEGLIGIBLE = 0.02
-# Beyond this many standards they describe the gradient better than any lookalike does.
+# Beyond this many standards they describe the gradient better than any similar training method does.
 _FEW_STANDARDS = 30
-_CURVE_STEPS = 60
+_CURVE_STEPS, _CURVE_MARGIN = 60, 0.2
+# Nothing elutes before the void volume, taken as this share of the earliest standard's time.
+_VOID_SHARE = 0.1
 
 
 class RtFit(Protocol):
@@ -41,11 +44,11 @@ class RtFit(Protocol):
     @property
     def wrong(self) -> np.ndarray: ...
 
-    def predict(self, lipids: Sequence[Lipid], points: Points) -> Estimate:
+    def predict(self, lipids: Sequence[Lipid], points: ElutionPoints) -> Estimate:
         """NaN where it gives no prediction."""
 
-    def gap(self, lipid: Lipid) -> str:
-        """Why the standards give no ground for this lipid, or "" if they do."""
+    def out_of_domain(self, lipid: Lipid) -> str:
+        """Why this lipid is outside the standards' applicability domain, or "" if it is inside."""
 
 
 @dataclass(frozen=True)
@@ -70,30 +73,36 @@ class ProcessFit:
     def wrong(self) -> np.ndarray:
         return self.process.wrong > 0.5
 
-    def predict(self, lipids: Sequence[Lipid], points: Points) -> Estimate:
+    def predict(self, lipids: Sequence[Lipid], points: ElutionPoints) -> Estimate:
         modes, shares, processes = zip(*self.members, strict=True)
-        means, spreads = np.array([process.predict(points) for process in processes]).transpose(1, 0, 2)
+        means, variances = np.array([process.predict(points) for process in processes]).transpose(1, 0, 2)
         # A blend of two modes would be right in neither, so rival modes only widen the interval.
         value = np.average(means, axis=0, weights=np.array(shares) * (np.array(modes) == self.mode))
-        spread = np.average(spreads + (means - value) ** 2, axis=0, weights=shares)
-        # Nothing elutes before the void volume, which the earliest standard bounds only loosely.
-        earliest = 0.1 * self.process.measured.min() if len(self.process.measured) else 0.0
-        return Estimate(np.maximum(value, earliest), numbers_of(self.mode)["width"] * np.sqrt(spread))
+        variance = np.average(variances + (means - value) ** 2, axis=0, weights=shares)
+        earliest = _VOID_SHARE * self.process.measured.min() if len(self.process.measured) else 0.0
+        return Estimate(np.maximum(value, earliest), numbers_of(self.mode)["width"] * np.sqrt(variance))
 
     def curve(self) -> tuple[np.ndarray, Estimate]:
         """Along the standards' range of the index, the time of a lipid like them, of no class in particular."""
         known = self.process.points
-        steps = _CURVE_STEPS if len(known["index"]) and self.mode not in CLASS_SEPARATIONS else 0
-        points = {name: np.zeros((steps, *values.shape[1:]), values.dtype) for name, values in known.items()}
+        assert isinstance(known, ElutionPoints)
+        steps = _CURVE_STEPS if len(known) and self.mode not in CLASS_SEPARATIONS else 0
+        points = ElutionPoints(
+            **{
+                name: np.zeros((steps, *array.shape[1:]), array.dtype)
+                for name, array in known.arrays().items()
+            }
+        )
         if steps:
-            points["index"][:, 0] = np.linspace(known["index"].min() - 0.2, known["index"].max() + 0.2, steps)
+            ends = known.index.min() - _CURVE_MARGIN, known.index.max() + _CURVE_MARGIN
+            index = np.linspace(*ends, steps)[:, None]
             # Selectivity drifts with the index among real lipids, so follow the standards' trend.
-            trend = np.linalg.lstsq(np.insert(known["index"], 0, 1, axis=1), known["selectivity"])[0]
-            points["selectivity"] += np.insert(points["index"], 0, 1, axis=1) @ trend
-            points["vagueness"] += 1
-        return points["index"][:, 0], self.predict([], points)
+            trend = np.linalg.lstsq(np.insert(known.index, 0, 1, axis=1), known.selectivity)[0]
+            selectivity = np.insert(index, 0, 1, axis=1) @ trend
+            points = replace(points, index=index, selectivity=selectivity, noise_factor=np.ones(steps))
+        return points.index[:, 0], self.predict([], points)
 
-    def gap(self, lipid: Lipid) -> str:
+    def out_of_domain(self, lipid: Lipid) -> str:
         if self.mode in CLASS_SEPARATIONS and lipid.lipid_class not in self.classes:
             name = lipid.lipid_class or "matching"
             return f"RT is a rough guess: {self.mode.upper()} separates by class, so add a {name} standard"
@@ -101,14 +110,14 @@ class ProcessFit:
 
 
 def fit_retention(
-    model: Model, lipids: Sequence[Lipid], points: Points, times: np.ndarray, modes: Sequence[str]
+    model: Model, lipids: Sequence[Lipid], points: ElutionPoints, times: np.ndarray, modes: Sequence[str]
 ) -> ProcessFit:
     fits = []
     for mode in modes:
         process, share = fit(rt_prior(mode, model, points, times), points, times), MODE_SHARES[mode]
         if mode == "gradient" and len(times) <= _FEW_STANDARDS:
-            priors = lookalike_priors(process.prior, model, points, times)
-            each = share * numbers_of("lookalike")["share"] / max(len(priors), 1)
+            priors = similar_method_priors(process.prior, model, points, times)
+            each = share * numbers_of("similar_method")["share"] / max(len(priors), 1)
             fits += [(mode, np.log(each), reconsider(process, prior)) for prior in priors]
             share -= each * len(priors)
         if mode == "isocratic":
@@ -128,7 +137,9 @@ def fit_retention(
     return ProcessFit(members, by_mode, _sound_classes(lipids, members[0][2]))
 
 
-def fit_published(method: LcMethod, lipids: Sequence[Lipid], points: Points, times: np.ndarray) -> ProcessFit:
+def fit_published(
+    method: LcMethod, lipids: Sequence[Lipid], points: ElutionPoints, times: np.ndarray
+) -> ProcessFit:
     """A training method by itself, or adjusted by any number of standards."""
     process = extend(fit(published_prior(method), points, times), points, times)
     mode = "hilic" if method.class_separation else "gradient"

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
-from lipidprop.chem.adducts import Adduct, parse_adduct
 from lipidprop.chem.data_files import load
 from lipidprop.chem.glycans import Glycan
+from lipidprop.chem.ions.adducts import Adduct, parse_adduct
 from lipidprop.errors import LipidpropError
 
 POLARITIES = ("positive", "negative")

@@ -5,9 +5,9 @@ from itertools import combinations_with_replacement, product
 
 from lipidprop.chem.classes import CLASSES, LipidClass, find_class, find_head
 from lipidprop.chem.lipid import oxygen_text
-from lipidprop.chem.reader import parse
-from lipidprop.chem.sums import chain_costs, slot_profile
-from lipidprop.chem.trivial import compounds
+from lipidprop.chem.names.reader import parse
+from lipidprop.chem.names.sums import chain_costs, slot_profile
+from lipidprop.chem.names.trivial import compounds
 from lipidprop.errors import LipidpropError
 
 Counts = int | Iterable[int] | None

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli import calibration_options as shared
-from lipidprop.cli.options import Output, Reading, with_option_groups
+from lipidprop.cli.options import Output, ReadingOptions, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 from lipidprop.errors import LipidpropError
 
@@ -27,11 +27,11 @@ def calibrate(
     recipe: shared.Recipe = None,
     lc_method: shared.LcMethod = None,
     model: shared.ModelName = "net",
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Learn your method from standards, and list each one's leave-one-out error."""
     import lipidprop
-    from lipidprop.io.output import check_output, write_table
+    from lipidprop.io.write.output import check_output, write_table
 
     check_output(output, [standards])
     check_report(report, [standards])
@@ -50,6 +50,6 @@ def calibrate(
 def lc_methods(*, output: Output = None, model: shared.ModelName = "net") -> None:
     """List the published LC methods that need no standards."""
     import lipidprop
-    from lipidprop.io.output import write_table
+    from lipidprop.io.write.output import write_table
 
     write_table(lipidprop.lc_methods(model=model), output)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import lipidprop
-from lipidprop.cli.options import Reading, option
+from lipidprop.cli.options import ReadingOptions, option
 from lipidprop.errors import LipidpropError
 
 SavedCalibration = Annotated[
@@ -58,7 +58,7 @@ class Calibrating:
         return [self.standards, self.calibration]
 
     def choose(
-        self, reading: Reading, own: "lipidprop.Table | None" = None
+        self, reading: ReadingOptions, own: "lipidprop.Table | None" = None
     ) -> "lipidprop.Calibration | None":
         """`own` is the command's input, if its rows that are marked as standards may serve."""
         if self.calibration:
@@ -68,8 +68,8 @@ class Calibrating:
                     "Leave out --standards, --mode, --recipe and --lc-method."
                 )
             return lipidprop.load_calibration(self.calibration, model=self.model)
-        from lipidprop.workflows.fitting import modes_for
-        from lipidprop.workflows.standards import has_standards
+        from lipidprop.workflows.calibrate.fitting import modes_for
+        from lipidprop.workflows.calibrate.standards import has_standards
 
         modes_for(self.mode.lower())  # a misspelt mode is refused even where nothing is calibrated
         standards = reading.read_beside(self.standards)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
-from lipidprop.cli.options import Encoding, Output, Polarity, Reading, with_option_groups
+from lipidprop.cli.options import Encoding, Output, Polarity, ReadingOptions, with_option_groups
 from lipidprop.errors import LipidpropError
 
 
@@ -39,7 +39,7 @@ def gsl(
 ) -> None:
     """Identify glycosphingolipids and their ceramide forms from MS/MS spectra."""
     import lipidprop
-    from lipidprop.io.output import check_table_output, write_table
+    from lipidprop.io.write.output import check_table_output, write_table
 
     inputs = [*spectra, *(references or []), *calibrating.files]
     check_table_output(output, inputs)
@@ -47,7 +47,7 @@ def gsl(
     table = lipidprop.match_gsl(
         spectra,
         references or None,
-        calibration=calibrating.choose(Reading()),
+        calibration=calibrating.choose(ReadingOptions()),
         model=calibrating.model,
         coverage=coverage,
         precursor_tolerance=precursor_tolerance,

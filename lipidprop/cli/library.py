@@ -4,7 +4,7 @@ from typing import Annotated
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Output, Polarity, Reading, option, with_option_groups
+from lipidprop.cli.options import Output, Polarity, ReadingOptions, option, with_option_groups
 from lipidprop.cli.panel_options import Targets
 from lipidprop.errors import LipidpropError
 
@@ -22,7 +22,7 @@ def library(
     output: Output = None,
     to: Annotated[str, option("--to", "NAME", "table, skyline, msdial or mzmine.")] = "table",
     coverage: Coverage = 0.9,
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Write a library with RT and CCS. Given an MSP file and -o NAME.msp, write them into a copy of it."""
     import lipidprop

@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperGroup
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
-from lipidprop.cli.options import Anion, Output, Polarity, Reading, with_option_groups
+from lipidprop.cli.options import Anion, Output, Polarity, ReadingOptions, with_option_groups
 from lipidprop.cli.panel_options import Targets
 from lipidprop.errors import LipidpropError
 from lipidprop.workflows.mrm import settings
@@ -62,7 +62,7 @@ def schedule(
     switch_ms: Annotated[
         float, typer.Option("--switch-ms", metavar="MS", help="The time to change polarity.")
     ] = settings.SWITCH_MS,
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Write a scheduled transition list. The word "schedule" may be left out.
 
@@ -116,7 +116,7 @@ def check(
     window_coverage: WindowCoverage = settings.WINDOW_COVERAGE,
     peak_width: PeakWidth = settings.PEAK_WIDTH,
     resolution: Resolution = settings.UNIT_RESOLUTION,
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Choose each lipid's peak, and mark it confirmed, ambiguous, interfered or missing."""
     import lipidprop

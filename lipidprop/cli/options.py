@@ -15,7 +15,7 @@ from lipidprop.errors import LipidpropError
 from lipidprop.messages import warn
 
 if TYPE_CHECKING:
-    from lipidprop.io.tables import Table
+    from lipidprop.io.tables.table import Table
 
 _BARE_CHAINS = re.compile(r"(?:[OP]-|[dtm])?\d+:\d+[\d:_/;O]*")
 
@@ -43,7 +43,7 @@ def option(flags: str, metavar: str | None, help: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingOptions:
     """How to read a command's input. What is not given is detected."""
 
     format: Annotated[
@@ -66,7 +66,7 @@ class Reading:
 
     def read(self, source: str | Path | list[str]) -> "Table":
         """Read a file, "-" for standard input, or the arguments of a command: names, or one file."""
-        from lipidprop.io.tables import read_table
+        from lipidprop.io.tables.table import read_table
 
         return read_table(
             _source(source),
@@ -86,10 +86,10 @@ class Reading:
         if path is None:
             return None
         try:
-            return Reading().read(path)
+            return ReadingOptions().read(path)
         except LipidpropError:
-            told = Reading(rt_unit=self.rt_unit, encoding=self.encoding, decimal=self.decimal)
-            if told == Reading():
+            told = ReadingOptions(rt_unit=self.rt_unit, encoding=self.encoding, decimal=self.decimal)
+            if told == ReadingOptions():
                 raise
             return told.read(path)
 
@@ -106,7 +106,7 @@ class Reading:
 
 
 def _source(source: str | Path | list[str]) -> Any:
-    from lipidprop.io.sources import names_a_file
+    from lipidprop.io.tables.sources import names_a_file
 
     if isinstance(source, list):
         files = [text for text in source if text == "-" or names_a_file(text)]

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import lipidprop
-from lipidprop.cli.options import Reading, option
+from lipidprop.cli.options import ReadingOptions, option
 from lipidprop.errors import LipidpropError
 
 
@@ -33,7 +33,7 @@ class Targets:
         bool, option("--odd-chains/--no-odd-chains", None, "Include odd carbon numbers.")
     ] = True
 
-    def read(self, reading: Reading) -> "lipidprop.Table":
+    def read(self, reading: ReadingOptions) -> "lipidprop.Table":
         if self.lipids and not (self.lipid_class or self.carbons or self.double_bonds):
             return reading.read(self.lipids)
         if self.lipids or not self.lipid_class:

@@ -2,7 +2,7 @@
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Lipids, Output, Reading, with_option_groups
+from lipidprop.cli.options import Lipids, Output, ReadingOptions, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 
 
@@ -14,11 +14,11 @@ def predict(
     output: Output = None,
     report: Report = None,
     coverage: Coverage = 0.9,
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Predict retention times and CCS, with intervals."""
     import lipidprop
-    from lipidprop.io.output import check_table_output, write_table
+    from lipidprop.io.write.output import check_table_output, write_table
 
     table = reading.read(lipids)
     check_table_output(output, [table, *calibrating.files])

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from lipidprop.cli.calibration_options import Coverage, ModelName, SavedCalibration
-from lipidprop.cli.options import Anion, Polarity, Reading, option, with_option_groups
+from lipidprop.cli.options import Anion, Polarity, ReadingOptions, option, with_option_groups
 from lipidprop.errors import LipidpropError
 
 _WINDOW = re.compile(r"(.+)=\s*(\d+(?:[.,]\d+)?)\s*[-–:]\s*(\d+(?:[.,]\d+)?)\s*")
@@ -86,12 +86,12 @@ def quantify(
     ] = "auto",
     model: ModelName = "net",
     coverage: Coverage = 0.9,
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Concentrations from a HILIC or SFC study, by the method of LipidQuant."""
     import lipidprop
     from lipidprop.arguments import checked
-    from lipidprop.io.output import check_table_output, write_table
+    from lipidprop.io.write.output import check_table_output, write_table
     from lipidprop.workflows.quantify.workflow import species_database
 
     ions: dict[str, Any] = {
@@ -154,10 +154,10 @@ def _class_and_file(text: str) -> tuple[str, str]:
     return (name, file) if equals and not Path(text).exists() else ("", text)
 
 
-def _features(named: list[tuple[str, str]], reading: Reading) -> Any:
+def _features(named: list[tuple[str, str]], reading: ReadingOptions) -> Any:
     def table(file: str) -> Any:
         # A file that needs no option is left to the workflow, which has a quicker reader for wide tables.
-        return Path(file) if reading == Reading() and file != "-" else reading.read(file)
+        return Path(file) if reading == ReadingOptions() and file != "-" else reading.read(file)
 
     names = [name for name, _ in named if name]
     if not names:

@@ -15,6 +15,6 @@ Report = Annotated[
 def check_report(path: Path | None, inputs: Iterable[object]) -> None:
     """Refuse a bad path before the work starts. Without --report, matplotlib is never imported."""
     if path:
-        from lipidprop.workflows.report import check_report_path
+        from lipidprop.workflows.report.page import check_report_path
 
         check_report_path(path, inputs)

@@ -7,7 +7,7 @@ import typer
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Output, Polarity, Reading, with_option_groups
+from lipidprop.cli.options import Output, Polarity, ReadingOptions, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 
 
@@ -36,11 +36,11 @@ def score(
         ),
     ] = None,
     coverage: Coverage = 0.9,
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Rank candidate annotations and flag the false ones."""
     import lipidprop
-    from lipidprop.io.output import check_table_output, write_table
+    from lipidprop.io.write.output import check_table_output, write_table
 
     check_table_output(output, [candidates, *calibrating.files])
     check_report(report, [candidates, *calibrating.files])

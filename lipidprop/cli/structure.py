@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Lipids, Output, Reading, with_option_groups
+from lipidprop.cli.options import Lipids, Output, ReadingOptions, with_option_groups
 
 
 @with_option_groups
@@ -16,10 +16,10 @@ def structure(
         str | None, typer.Option(metavar="ION", help='Add the m/z of this ion, such as "[M+H]+".')
     ] = None,
     output: Output = None,
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Show how names are read: shorthand, class, formula, mass and SMILES."""
-    from lipidprop.io.output import check_table_output, write_table
+    from lipidprop.io.write.output import check_table_output, write_table
     from lipidprop.workflows.structure import structures
 
     table = reading.read(lipids)

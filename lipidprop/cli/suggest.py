@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli.calibration_options import Calibrating
-from lipidprop.cli.options import Lipids, Output, Reading, with_option_groups
+from lipidprop.cli.options import Lipids, Output, ReadingOptions, with_option_groups
 
 
 @with_option_groups
@@ -20,11 +20,11 @@ def suggest(
         Path | None, typer.Option(metavar="FILE", help="The lipids at hand. [default: commercial standards]")
     ] = None,
     quantity: Annotated[str, typer.Option(metavar="NAME", help="rt or ccs.")] = "rt",
-    reading: Reading,
+    reading: ReadingOptions,
 ) -> None:
     """Say which standards to run next."""
     import lipidprop
-    from lipidprop.io.output import check_table_output
+    from lipidprop.io.write.output import check_table_output
 
     table = reading.read(lipids)
     check_table_output(output, [table, *calibrating.files, choose_from])

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.classes import CLASSES
+from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.structure import building_blocks
+from lipidprop.chem.structure.build import building_blocks
 from lipidprop.features.chains import LIPID_FEATURES, lipid_features
 from lipidprop.features.conformer import describe_conformer
 from lipidprop.features.descriptor_set import DescriptorSet
@@ -91,5 +91,5 @@ def descriptor_matrix(lipids: Sequence[Lipid], descriptors: DescriptorSet) -> np
 
 
 def _one_hot(values: Sequence[str], known: tuple[str, ...]) -> np.ndarray:
-    place = {name: column for column, name in enumerate(known)}
-    return np.array([place.get(value, -1) for value in values], int)[:, None] == np.arange(len(known))
+    index = {name: column for column, name in enumerate(known)}
+    return np.array([index.get(value, -1) for value in values], int)[:, None] == np.arange(len(known))

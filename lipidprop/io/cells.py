@@ -88,18 +88,18 @@ def distinct(column: pd.Series | np.ndarray) -> tuple[np.ndarray, list[Any]]:
     return codes, cells
 
 
-def spread(texts: list[str], codes: np.ndarray) -> pd.Series:
+def broadcast(texts: list[str], codes: np.ndarray) -> pd.Series:
     """The inverse of `distinct`, as a column of text."""
     return pd.Series(pd.Series(texts, dtype=str).array.take(codes), copy=False)
 
 
 def map_text(column: pd.Series, clean: Callable[[Any], str]) -> pd.Series:
     codes, cells = distinct(column)
-    return spread([clean(cell) for cell in cells], codes)
+    return broadcast([clean(cell) for cell in cells], codes)
 
 
 def blank_text(length: int) -> pd.Series:
-    return spread([""], np.zeros(length, dtype=np.intp))
+    return broadcast([""], np.zeros(length, dtype=np.intp))
 
 
 def sample(column: pd.Series, size: int = 300) -> list[str]:

@@ -1,13 +1,15 @@
 """What every model offers to calibration, whatever is inside it."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from lipidprop.chem.adducts import Adduct
+from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
 from lipidprop.features.featuriser import Featuriser
 from lipidprop.models.prevalence import Prevalence
@@ -47,10 +49,10 @@ class Scaling:
     @classmethod
     def fit(cls, features: np.ndarray, measured_width: int) -> "Scaling":
         features = np.where(np.isnan(features).all(axis=0), 0.0, features)
-        centre, spread = np.nanmean(features, axis=0), np.nanstd(features, axis=0)
+        centre, sd = np.nanmean(features, axis=0), np.nanstd(features, axis=0)
         low, high = np.nanmin(features, axis=0), np.nanmax(features, axis=0)
-        # A rare feature has a tiny spread. Dividing by that would let a few rows shout.
-        scale = np.maximum(spread, (high - low) / 8)
+        # A rare feature has a tiny standard deviation. Dividing by that would let a few rows shout.
+        scale = np.maximum(sd, (high - low) / 8)
         scale[scale < 1e-9] = 1.0
         centre[measured_width:], scale[measured_width:] = 0.0, 1.0
         return cls(centre, scale, low - (high - low) / 2, high + (high - low) / 2)
@@ -83,6 +85,26 @@ class Model(ABC):
     prevalence: Prevalence
     lc_methods: dict[str, LcMethod]
     training: dict[str, Any]  # Settings and row counts, for the record.
+
+    # By content, so that a calibration sent to another process finds its fit under the model loaded there.
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._digest == other._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    @cached_property
+    def _digest(self) -> bytes:
+        arrays = [*(self.weights[name] for name in sorted(self.weights)), *vars(self.scaling).values()]
+        arrays += [part for method in self.lc_methods.values() for part in (method.warp, method.mix)]
+        described = (
+            self.kind,
+            self.featuriser.to_dict(),
+            self.support,
+            self.prevalence,
+            list(self.lc_methods),
+        )
+        return hashlib.sha256(b"".join([repr(described).encode(), *map(np.ndarray.tobytes, arrays)])).digest()
 
     def inputs(self, lipids: Sequence[Lipid]) -> np.ndarray:
         return self.scaling(self.featuriser.of_lipids(lipids))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import exp, log
 
-from lipidprop.chem.adducts import Adduct
+from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
 
 # Nothing is taken to be rarer than this, so that measurements can always outweigh it.
@@ -30,11 +30,11 @@ class Prevalence:
         chance = _RAREST
         if seen := self.kinds.get(kind):
             extra = carbons - seen.carbons[0]
-            mean, rise, spread = seen.double_bonds
+            mean, rise, sd = seen.double_bonds
             chance += (
                 seen.share
                 * _density(extra, seen.carbons[1])
-                * _density(double_bonds - mean - rise * extra, spread)
+                * _density(double_bonds - mean - rise * extra, sd)
                 * 2
                 * (seen.odd_share if carbons % 2 else 1 - seen.odd_share)
             )
@@ -54,5 +54,5 @@ def kind_name(lipid_class: str, ether: bool, oxygens: int) -> str:
     return f"{lipid_class}{' O-' * ether};O{oxygens}"
 
 
-def _density(distance: float, spread: float) -> float:
-    return 0.4 * exp(-0.5 * (distance / spread) ** 2) / spread
+def _density(distance: float, sd: float) -> float:
+    return 0.4 * exp(-0.5 * (distance / sd) ** 2) / sd

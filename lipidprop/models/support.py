@@ -1,8 +1,8 @@
-"""What a model's training data covered, and so where it has no ground."""
+"""A model's applicability domain: what its training data covered."""
 
 from dataclasses import dataclass
 
-from lipidprop.chem.adducts import Adduct
+from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
 
 # How far beyond a class's training range a lipid may lie before it counts as far outside.
@@ -24,8 +24,8 @@ class Support:
     classes: dict[str, ClassSupport]
     longest_chain: int
 
-    def structure_gap(self, lipid: Lipid) -> str:
-        """Why no prediction for this lipid has ground, or "" if it has."""
+    def structure_out_of_domain(self, lipid: Lipid) -> str:
+        """Why no prediction for this lipid is in the domain, or "" if they are."""
         if not lipid.lipid_class:
             return "the structure is of no known lipid class, so the prediction is a rough guess"
         seen = self.classes.get(lipid.lipid_class)
@@ -50,13 +50,13 @@ class Support:
             )
         return ""
 
-    def rt_gap(self, lipid: Lipid) -> str:
+    def rt_out_of_domain(self, lipid: Lipid) -> str:
         seen = self.classes.get(lipid.lipid_class)
         if seen is None or seen.rt_lipids:
             return ""
         return f"the model was trained on no retention time of {lipid.lipid_class}"
 
-    def ccs_gap(self, lipid: Lipid, ion: Adduct) -> str:
+    def ccs_out_of_domain(self, lipid: Lipid, ion: Adduct) -> str:
         seen = self.classes.get(lipid.lipid_class)
         if seen is None or ion.name in seen.ccs_ions:
             return ""

@@ -73,8 +73,8 @@ def _draw_residuals(axes: Axes, standards: pd.DataFrame, x: str, error: str, uni
         axes.set_title("Too few standards to leave one out", fontsize=11)
         return
     axes.set_title(f"Leave-one-out error: median {sizes.median():.2f} {unit}", fontsize=11)
-    reach = 1.25 * max(sizes.max(), 0.01)
-    axes.set_ylim(-reach, reach)
+    limit = 1.25 * max(sizes.max(), 0.01)
+    axes.set_ylim(-limit, limit)
     _name_the_worst(axes, standards.loc[sizes.nlargest(_MOST_NAMED).index], x, error)
 
 
@@ -82,17 +82,17 @@ def _name_the_worst(axes: Axes, worst: pd.DataFrame, x: str, error: str) -> None
     """Name the largest error, and the suspects, where the names do not collide."""
     middle, line = sum(axes.get_xlim()) / 2, 0.1 * axes.get_ylim()[1]
     taken: list[float] = []
-    for name, place, value, status in worst[["name", x, error, "status"]].to_numpy():
+    for name, index, value, status in worst[["name", x, error, "status"]].to_numpy():
         if taken and (status != "suspect" or min(abs(value - other) for other in taken) < line):
             continue
         taken.append(value)
         text = " ".join(name.split())
         axes.annotate(
             text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…",
-            (place, value),
-            (7 if place < middle else -7, 0),
+            (index, value),
+            (7 if index < middle else -7, 0),
             textcoords="offset points",
-            ha="left" if place < middle else "right",
+            ha="left" if index < middle else "right",
             va="center",
             fontsize=8,
         ).set_in_layout(False)

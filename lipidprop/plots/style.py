@@ -24,7 +24,7 @@ def panels(count: int, *, columns: int = 3, height: float = 3.6) -> tuple[Figure
     rows = ceil(count / columns)
     columns = ceil(count / rows)
     figure = Figure(figsize=(_WIDTH, rows * height + 0.9), dpi=130, layout="constrained")
-    grid = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    grid = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     for axes in grid:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#E8EAED", linewidth=0.6)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.adducts import Adduct, parse_adduct
-from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA, adduct_at
+from lipidprop.chem.ions.adducts import Adduct, parse_adduct
+from lipidprop.chem.ions.ion_choice import NOMINAL_TOLERANCE_DA, adduct_at
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.reader import parse, read_name, resolve_adduct
+from lipidprop.chem.names.reader import parse, read_name, resolve_adduct
 from lipidprop.errors import LipidpropError
-from lipidprop.io.tables import read_table
+from lipidprop.io.tables.table import read_table
 from lipidprop.messages import warn
 
 _SHORTHAND = r"\d:\d"

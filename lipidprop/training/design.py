@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.adducts import parse_adduct
+from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.reader import parse
+from lipidprop.chem.names.reader import parse
 from lipidprop.features.descriptor_set import DescriptorSet
 from lipidprop.features.featuriser import Featuriser, category_of
 from lipidprop.models.model import CCS_UNIT, Scaling, typical_log_ccs
@@ -55,12 +55,12 @@ def build_design(corpus: Corpus, descriptors: DescriptorSet) -> Design:
         adducts=_common(ion.name for ion in rows["ion"][has_ccs]),
     )
     sums = [parse(lipid.sum_name) if len(lipid.chains) > 1 else lipid for lipid in named]
-    place = {lipid: number for number, lipid in enumerate(dict.fromkeys(named + sums))}
-    features = featuriser.of_lipids(list(place))
+    index = {lipid: number for number, lipid in enumerate(dict.fromkeys(named + sums))}
+    features = featuriser.of_lipids(list(index))
     scaling = Scaling.fit(features, featuriser.measured_width)
     ion_features = featuriser.of_ions(named, ions)
 
-    lipid = pd.Series([place[lipid] for lipid in named])
+    lipid = pd.Series([index[lipid] for lipid in named])
     ion = pd.Series([ion.name for ion in ions])
     lipid_class = pd.Series([lipid.lipid_class for lipid in named])
     negative = pd.Series([ion.charge < 0 for ion in ions])
@@ -71,14 +71,14 @@ def build_design(corpus: Corpus, descriptors: DescriptorSet) -> Design:
     design_rows = pd.DataFrame(
         {
             "lipid": lipid,
-            "sum": [place[lipid] for lipid in sums],
+            "sum": [index[lipid] for lipid in sums],
             "method": method,
             "batch": batch,
             "class_separation": rows["class_separation"],
             "rt": (rows["rt_min"] / run_minutes[method]).fillna(0.0),
             "rt_weight": _weights(has_rt, rows["table"], lipid),
             "study": study,
-            "quirk": _codes(has_ccs, rows["table"], lipid_class, ion),
+            "random_effect": _codes(has_ccs, rows["table"], lipid_class, ion),
             "ccs": ((np.log(rows["ccs"]) - typical_log_ccs(ion_features)) / CCS_UNIT).fillna(0.0),
             "ccs_weight": _weights(has_ccs, rows["table"], lipid, ion),
         }
@@ -86,7 +86,7 @@ def build_design(corpus: Corpus, descriptors: DescriptorSet) -> Design:
     return Design(
         featuriser=featuriser,
         scaling=scaling,
-        lipids=list(place),
+        lipids=list(index),
         inputs=scaling(features),
         rows=design_rows,
         ion_features=ion_features,

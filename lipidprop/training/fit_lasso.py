@@ -35,15 +35,15 @@ _FOLDS = 5
 
 def fit_lasso(corpus: Corpus, settings: Settings) -> Lasso:
     design = build_design(corpus, load_descriptor_set(settings.descriptors))
-    timed = design.rows[design.rows["rt_weight"] > 0]
-    index, index_penalty = _fit_elution(design, timed[~timed["class_separation"]])
-    polarity, polarity_penalty = _fit_elution(design, timed[timed["class_separation"]])
+    with_rt = design.rows[design.rows["rt_weight"] > 0]
+    index, index_penalty = _fit_elution(design, with_rt[~with_rt["class_separation"]])
+    polarity, polarity_penalty = _fit_elution(design, with_rt[with_rt["class_separation"]])
     ccs, ccs_penalty = _fit_ccs(design)
     rt = np.array([index, polarity])
     elution = design.inputs @ rt[:, 1:].T + rt[:, 0]
     warps = [
         _fit_warp(elution[rows["lipid"], int(rows["class_separation"].iloc[0])], rows["rt"].to_numpy())
-        for _, rows in timed.groupby("method")
+        for _, rows in with_rt.groupby("method")
     ]
     penalties = {"index": index_penalty, "polarity": polarity_penalty, "ccs": ccs_penalty}
     return Lasso(
@@ -81,8 +81,8 @@ def _extended_interpolation(values: np.ndarray, known: np.ndarray, wanted: np.nd
 
 
 def _fit_ccs(design: Design) -> tuple[np.ndarray, float]:
-    sized = design.rows["ccs_weight"].to_numpy() > 0
-    rows = design.rows[sized]
+    with_ccs = design.rows["ccs_weight"].to_numpy() > 0
+    rows = design.rows[with_ccs]
     values, study = rows["ccs"].to_numpy(), rows["study"].to_numpy()
 
     def onto_shared_scale(predicted: np.ndarray | None, _weights: np.ndarray) -> np.ndarray:
@@ -91,7 +91,7 @@ def _fit_ccs(design: Design) -> tuple[np.ndarray, float]:
         offsets = pd.Series(values - predicted).groupby(study).median().to_numpy()
         return values - (offsets - design.scale_shares @ offsets)[study]
 
-    inputs = np.hstack([design.inputs[rows["lipid"]], design.ion_features[sized]])
+    inputs = np.hstack([design.inputs[rows["lipid"]], design.ion_features[with_ccs]])
     return _alternate(inputs, onto_shared_scale, rows["ccs_weight"].to_numpy(), study)
 
 

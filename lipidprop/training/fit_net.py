@@ -102,6 +102,8 @@ def fit_net(
     if not trainer.is_global_zero:
         return None
     log.info("Trained for %d steps on %d processes.", trainer.global_step, trainer.world_size)
+    terms = (f"{name} {value:.3f}" for name, value in trainer.callback_metrics.items())
+    log.info("On the last batch: %s.", ", ".join(terms))
     if state:
         state.unlink(missing_ok=True)
     return export(module.cpu(), design, corpus)

@@ -9,7 +9,12 @@ from lipidprop.models import warp
 from lipidprop.training.design import Design
 from lipidprop.training.settings import Settings
 
+# Prior standard deviations. Of a method's selectivity weights, in units of the index:
 MIX_UNIT = 0.1
+# of a batch's weights and warp about its method's, as shares of those between methods:
+_BATCH_MIX, _BATCH_WARP = 0.3, 0.1
+# and of a CCS study's offset and slope, and of its random effects, in tenths of log CCS.
+_STUDY_SD, _RANDOM_EFFECT_SD = 0.2, 0.04
 
 
 class Network(nn.Module):
@@ -87,9 +92,12 @@ class LcMethods(nn.Module):
 
     def forward(self, elution: Tensor, batch: Tensor, class_separation: Tensor) -> tuple[Tensor, Tensor]:
         """Each row's time, as a share of its method's run, and how far its method moves it from the index."""
-        mixes = self.mixes()[self.method_of_batch] + 0.3 * MIX_UNIT * self.batch_centring @ self.batch_mix
+        mixes = (
+            self.mixes()[self.method_of_batch] + _BATCH_MIX * MIX_UNIT * self.batch_centring @ self.batch_mix
+        )
         warps = (
-            self.warps()[self.method_of_batch] + 0.1 * self.batch_centring @ self.batch_shape @ self.shapes.T
+            self.warps()[self.method_of_batch]
+            + _BATCH_WARP * self.batch_centring @ self.batch_shape @ self.shapes.T
         )
         departure = (elution[:, 2:] * mixes[batch]).sum(dim=1)
         reversed_phase = elution[:, 0] + departure
@@ -101,16 +109,16 @@ class LcMethods(nn.Module):
 
 
 class CcsStudies(nn.Module):
-    """Each study's offset and slope, and its quirk for each class and adduct, in tenths of log CCS."""
+    """Each study's offset and slope, and its random effect for each class and adduct, in tenths of log CCS."""
 
     anchors: Tensor
 
-    def __init__(self, anchors: np.ndarray, quirks: int) -> None:
+    def __init__(self, anchors: np.ndarray, random_effects: int) -> None:
         super().__init__()
         self.register_buffer("anchors", _constant(anchors))
         self.line = nn.Parameter(torch.zeros(len(anchors), 2))
-        self.quirk = nn.Parameter(torch.zeros(max(quirks, 1)))
+        self.random_effect = nn.Parameter(torch.zeros(max(random_effects, 1)))
 
-    def forward(self, study: Tensor, quirk: Tensor, size: Tensor) -> Tensor:
-        line = 0.2 * (self.line - self.anchors @ self.line)[study]
-        return line[:, 0] + line[:, 1] * size + 0.04 * self.quirk[quirk]
+    def forward(self, study: Tensor, random_effect: Tensor, size: Tensor) -> Tensor:
+        line = _STUDY_SD * (self.line - self.anchors @ self.line)[study]
+        return line[:, 0] + line[:, 1] * size + _RANDOM_EFFECT_SD * self.random_effect[random_effect]

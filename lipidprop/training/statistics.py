@@ -21,19 +21,19 @@ def measure_support(corpus: Corpus) -> Support:
 
 
 def _class_support(rows: pd.DataFrame) -> ClassSupport:
-    def spread(values: list[int]) -> tuple[float, float, float]:
+    def extent(values: list[int]) -> tuple[float, float, float]:
         # Not the extremes, which are often misannotations.
         low, middle, high = np.quantile(values, [0.005, 0.5, 0.995], method="nearest")
         return float(low), float(middle), float(high)
 
-    timed, sized = rows[rows["rt_min"].notna()], rows[rows["ccs"].notna()]
-    ions = sized["lipid"].groupby(np.array([ion.name for ion in sized["ion"]])).nunique()
+    with_rt, with_ccs = rows[rows["rt_min"].notna()], rows[rows["ccs"].notna()]
+    ions = with_ccs["lipid"].groupby(np.array([ion.name for ion in with_ccs["ion"]])).nunique()
     return ClassSupport(
-        rt_lipids=timed["lipid"].nunique(),
-        rt_methods=timed["method"].nunique(),
+        rt_lipids=with_rt["lipid"].nunique(),
+        rt_methods=with_rt["method"].nunique(),
         ccs_ions={str(name): int(lipids) for name, lipids in ions.items()},
-        carbons=spread([lipid.carbons for lipid in rows["lipid"]]),
-        double_bonds=spread([lipid.double_bonds for lipid in rows["lipid"]]),
+        carbons=extent([lipid.carbons for lipid in rows["lipid"]]),
+        double_bonds=extent([lipid.double_bonds for lipid in rows["lipid"]]),
         most_oxygens=max(lipid.oxygens for lipid in rows["lipid"]),
     )
 
@@ -66,11 +66,11 @@ def _kind_statistics(reports: pd.DataFrame, total: int) -> KindStatistics:
     unsaturation = reports["double_bonds"] - reports["double_bonds"].mean()
     scatter = (extra**2).sum() + 3 * 5**2
     rise = (extra * unsaturation).sum() / scatter
-    spread = np.sqrt((((unsaturation - rise * extra) ** 2).sum() + 3 * 2**2) / (count + 3))
+    sd = np.sqrt((((unsaturation - rise * extra) ** 2).sum() + 3 * 2**2) / (count + 3))
     return KindStatistics(
         share=round(count / total, 6),
         carbons=(round(reports["carbons"].mean(), 2), round(np.sqrt(scatter / (count + 3)), 2)),
-        double_bonds=(round(reports["double_bonds"].mean(), 2), round(rise, 3), round(spread, 2)),
+        double_bonds=(round(reports["double_bonds"].mean(), 2), round(rise, 3), round(sd, 2)),
         odd_share=round(((reports["carbons"] % 2).sum() + 1) / (count + 4), 3),
     )
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.adducts import Adduct, parse_adduct
+from lipidprop.chem.ions.adducts import Adduct, parse_adduct
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.reader import read_name, resolve_adduct
+from lipidprop.chem.names.reader import read_name, resolve_adduct
 from lipidprop.errors import LipidpropError
 
 # Called with the number of things done and their total.

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.libraries import LIBRARY_FORMATS, check_library_output, library_bytes, write_library
-from lipidprop.io.output import check_table_output, table_bytes, write_table
+from lipidprop.io.write.libraries import LIBRARY_FORMATS, check_library_output, library_bytes, write_library
+from lipidprop.io.write.output import check_table_output, table_bytes, write_table
 
 
 def export(result: pd.DataFrame, path: str | Path | None = None, *, to: str = "table") -> None:

@@ -1,26 +1,32 @@
-"""Libraries: each lipid with each of its adducts, and RT and CCS written into MSP files."""
+"""Libraries: panels of lipids, each lipid with each of its adducts, and RT and CCS written into MSP files."""
 
+import re
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
-from lipidprop.chem.adducts import Adduct, parse_adduct
-from lipidprop.chem.reader import resolve_adduct
+from lipidprop.chem.ions.adducts import Adduct, parse_adduct
+from lipidprop.chem.names.reader import resolve_adduct
+from lipidprop.chem.species import Counts, enumerate_lipids
 from lipidprop.errors import LipidpropError
-from lipidprop.io.msp import update_msp
-from lipidprop.io.output import check_output
-from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.io.spectra.msp import update_msp
+from lipidprop.io.tables.table import Table, TableSource, read_table
+from lipidprop.io.write.output import check_output
 from lipidprop.messages import log
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibrate import given_or_own
-from lipidprop.workflows.calibration import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.workflow import given_or_own
 from lipidprop.workflows.entries import Entry, Progress, first_rows, read_entries
-from lipidprop.workflows.estimates import COLUMNS, estimate
+from lipidprop.workflows.predict.estimates import estimate
 
 MOST_ROWS = 1_000_000
+MOST_LIPIDS = 200_000
+_CLASS = re.compile(r"(?P<head>.+?)(?:[ _-](?P<ether>[OP])-?)?(?:;(?P<oxygens>O\d?))?", re.IGNORECASE)
+_LINKS = {"": "acyl", "O": "ether", "P": "vinyl"}
 
 
 def build_library(
@@ -61,7 +67,7 @@ def build_library(
             )
     loaded = load_model(model)
     fits = fits_of(given_or_own(calibration, table, loaded), loaded)
-    library = estimate([entry for _, entry in wanted.values()], fits, loaded, coverage)[list(COLUMNS)]
+    library = estimate([entry for _, entry in wanted.values()], fits, loaded, coverage).table
     library.insert(0, "name", [name for name, _ in wanted.values()])
     log.info(
         "The library has %d rows%s.",
@@ -81,7 +87,7 @@ def annotate_msp(
 ) -> None:
     """Copy an MSP file to `path` with predicted RT and CCS, and every other byte as it was.
 
-    A record keeps its own value where the prediction has no ground, as the file has no place for a warning.
+    A record keeps its own value where the prediction is out of domain, as the file has no place for a warning.
     """
     table = _named_table(source)
     if table.format != "msp" or table.path is None:
@@ -94,8 +100,8 @@ def annotate_msp(
     loaded = load_model(model)
     predicted = estimate(entries, fits_of(calibration, loaded), loaded, DEFAULT_COVERAGE)
     has_ion = np.array([entry.ion is not None for entry in entries], bool)
-    rt_min = predicted["rt_pred"].where(predicted["rt_grounded"]).take(codes)
-    ccs = predicted["ccs_pred"].where(predicted["ccs_grounded"] & has_ion).take(codes)
+    rt_min = pd.Series(predicted.rt).where(predicted.rt_in_domain).take(codes)
+    ccs = pd.Series(predicted.ccs).where(predicted.ccs_in_domain & has_ion).take(codes)
     update_msp(table.path, path, rt_min=rt_min, ccs=ccs)
     log.info(
         "Of %d records, %d got an RT and %d a CCS. The others keep their own values; predict says why.",
@@ -109,3 +115,46 @@ def _named_table(source: TableSource) -> Table:
     table = read_table(source)
     table.require("name")
     return table
+
+
+def enumerate_panel(
+    lipid_class: str | Iterable[str],
+    *,
+    carbons: Counts = None,
+    double_bonds: Counts = None,
+    level: str = "species",
+    odd_chains: bool = True,
+) -> list[str]:
+    """The names of the plausible lipids of some classes.
+
+    Args:
+        lipid_class: One class, or several such as ["PC", "PE P-", "Cer;O3"], or the same as one text with commas.
+        carbons, double_bonds: Totals over the chains: a number, a (lowest, highest) tuple, or a list.
+            By default each class's usual range.
+        level: "species" for sums such as PC 34:1, or "molecular" for chains such as PC 16:0_18:1.
+        odd_chains: False leaves out odd carbon numbers.
+    """
+    texts = [
+        text.strip() for text in (lipid_class.split(",") if isinstance(lipid_class, str) else lipid_class)
+    ]
+    names: dict[str, None] = {}
+    for match in filter(None, map(_CLASS.fullmatch, texts)):
+        found = enumerate_lipids(
+            match["head"],
+            carbons,
+            double_bonds,
+            level=level,
+            link=_LINKS[(match["ether"] or "").upper()],
+            oxygens=int(match["oxygens"][1:] or 1) if match["oxygens"] else None,
+            odd_chains=odd_chains,
+        )
+        names |= dict.fromkeys(islice(found, MOST_LIPIDS + 1 - len(names)))
+        if len(names) > MOST_LIPIDS:
+            raise LipidpropError(
+                f"The panel has over {MOST_LIPIDS:,} lipids. Choose fewer classes or narrower ranges."
+            )
+    if not names:
+        raise LipidpropError(
+            f"No lipid of {', '.join(texts) or 'no class'} lies in these ranges. They are totals over all chains."
+        )
+    return list(names)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.adducts import parse_adduct
-from lipidprop.io.tables import TableSource, read_table
+from lipidprop.chem.ions.adducts import parse_adduct
+from lipidprop.io.tables.table import TableSource, read_table
 from lipidprop.messages import warn
 from lipidprop.workflows.entries import Entry, Progress, read_entries
 

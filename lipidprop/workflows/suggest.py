@@ -3,20 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.choice import choose_standards
-from lipidprop.calibration.kernel import Points
-from lipidprop.calibration.priors import rt_prior
-from lipidprop.calibration.process import Process, fit
+from lipidprop.calibration.gp.kernel import Points
+from lipidprop.calibration.gp.priors import rt_prior
+from lipidprop.calibration.gp.process import Process, fit
 from lipidprop.calibration.retention import ProcessFit
+from lipidprop.calibration.selection import choose_standards
 from lipidprop.chem.data_files import load
 from lipidprop.errors import LipidpropError
-from lipidprop.io.tables import TableSource, read_table
+from lipidprop.io.tables.table import TableSource, read_table
 from lipidprop.messages import warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.models.model import Model
-from lipidprop.workflows.calibration import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.fitting import Fits, ion_points, lipid_points, modes_for
+from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
 from lipidprop.workflows.entries import Entry, first_rows, read_entries, read_entry
-from lipidprop.workflows.fitting import Fits, ion_points, lipid_points, modes_for
 
 # A sample this large stands for any longer list.
 _MOST_CONSIDERED = 1500

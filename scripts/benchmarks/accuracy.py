@@ -58,8 +58,8 @@ def errors(data: Path) -> str:
 
 def intervals(data: Path) -> str:
     network = {benchmark: results(data, benchmark)["Network"] for benchmark in BENCHMARKS}
-    timed = pd.concat([result for benchmark, result in network.items() if benchmark != "CCS"])
-    rows = {"All RT: rows held, %": coverage(timed)}
+    with_rt = pd.concat([result for benchmark, result in network.items() if benchmark != "CCS"])
+    rows = {"All RT: rows held, %": coverage(with_rt)}
     for benchmark, result in network.items():
         rows[f"{benchmark}: rows held, %"] = coverage(result)
         rows[f"{benchmark}: width, {BENCHMARKS[benchmark][1]}"] = headline(result, "width")

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from lipidprop import match_gsl, parse
-from lipidprop.io.spectra import read_spectra
-from lipidprop.io.spectrum import Spectrum
+from lipidprop.io.spectra.files import read_spectra
+from lipidprop.io.spectra.spectrum import Spectrum
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 REFERENCES = ("kidney_215", "kidney_228")

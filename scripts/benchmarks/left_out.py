@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.estimate import Estimate, half_width
-from lipidprop.calibration.kernel import Points, take
+from lipidprop.calibration.estimate import Estimate, t_quantile
+from lipidprop.calibration.gp.points import elution_points, mobility_points
 from lipidprop.calibration.mobility import fit_mobility
-from lipidprop.calibration.points import elution_points, mobility_points
 from lipidprop.calibration.retention import fit_retention
 from lipidprop.chem.lipid import Lipid
 from lipidprop.models.checkpoint import checkpoint_files, load_model
@@ -35,7 +35,7 @@ class Lab:
     kind: str  # gradient, hilic or mobility
     model: Model
     lipids: list[Lipid]
-    points: Points
+    points: Any  # MobilityPoints for mobility, else ElutionPoints
     values: np.ndarray
     drift_tube: bool
 
@@ -76,7 +76,7 @@ def _labs_of(table: str, rows: pd.DataFrame, model: Model) -> Iterator[Lab]:
             continue
         lipids = list(kept["lipid"])
         inputs = model.inputs(lipids)
-        points = elution_points(model, lipids, inputs)
+        points: Any = elution_points(model, lipids, inputs)
         kind = "hilic" if kept["class_separation"].any() else "gradient"
         if column == "ccs":
             kind, points = "mobility", mobility_points(model, lipids, list(kept["ion"]), inputs, points)
@@ -91,7 +91,7 @@ def episode(
         len(lab.values)
     )
     known, hidden = order[:size], order[size:]
-    standards, targets = take(lab.points, known), take(lab.points, hidden)
+    standards, targets = lab.points.take(known), lab.points.take(hidden)
     estimate: Estimate
     if lab.kind == "mobility":
         estimate, truth, unit = (
@@ -123,7 +123,7 @@ def figures(labs: list[Lab], kind: str, draws: int, modes: tuple[str, ...] | Non
                         "table": lab.table,
                         "standards": size,
                         "error": np.median(np.abs(error)),
-                        "coverage": np.mean((np.abs(error) < half_width(0.9) * scale)[sound]),
+                        "coverage": np.mean((np.abs(error) < t_quantile(0.9) * scale)[sound]),
                         "loss": np.log(np.abs(error) + 0.1).mean() + 0.3 * surprise[sound].mean(),
                     }
                 )

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lipidprop import LipidpropError, LipidpropWarning
-from lipidprop.chem.reader import read_name, resolve_adduct
-from lipidprop.io.tables import read_table
+from lipidprop.chem.names.reader import read_name, resolve_adduct
+from lipidprop.io.tables.table import read_table
 
 SHORTHAND = re.compile(r"\d:\d")
 TOLERANCE_DA = 0.05

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from lipidprop import match_gsl
-from lipidprop.io.spectra import read_spectra
+from lipidprop.io.spectra.files import read_spectra
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SPECTRA = 10_000

@@ -11,7 +11,7 @@ import pandas as pd
 from speed_tables import peak_megabytes
 
 from lipidprop import quantify
-from lipidprop.io.output import write_table
+from lipidprop.io.write.output import write_table
 from lipidprop.workflows.quantify.workflow import species_database
 
 SAMPLES = 2500

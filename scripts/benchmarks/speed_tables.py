@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lipidprop.io.output import write_table
-from lipidprop.io.tables import read_table
+from lipidprop.io.tables.table import read_table
+from lipidprop.io.write.output import write_table
 
 ROWS = 1_000_000
 LIPIDS = 20_000

@@ -9,8 +9,8 @@ from matplotlib.text import Text
 
 import lipidprop
 from lipidprop.plots.mret import trend
-from lipidprop.workflows import figures as module
 from lipidprop.workflows.export import export_bytes
+from lipidprop.workflows.report import figures as module
 
 pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning", "error::UserWarning:matplotlib")
 

@@ -3,7 +3,7 @@ import pytest
 
 import lipidprop
 from lipidprop import LipidpropError
-from lipidprop.workflows import library, panel
+from lipidprop.workflows import library
 from lipidprop.workflows.export import export_bytes
 
 
@@ -16,7 +16,7 @@ def test_a_panel_takes_ethers_oxygens_and_ranges():
 def test_empty_and_oversized_requests_are_refused(monkeypatch):
     with pytest.raises(LipidpropError, match="totals over all chains"):
         lipidprop.enumerate_panel("TG", carbons=18, double_bonds=9)
-    monkeypatch.setattr(panel, "MOST_LIPIDS", 10)
+    monkeypatch.setattr(library, "MOST_LIPIDS", 10)
     with pytest.raises(LipidpropError, match="over 10 lipids"):
         lipidprop.enumerate_panel("PC")
     monkeypatch.setattr(library, "MOST_ROWS", 3)
@@ -43,7 +43,7 @@ def test_export_writes_for_another_program(tmp_path):
         lipidprop.export(result, tmp_path / "list.csv", to="other")
 
 
-def test_an_msp_gets_only_grounded_values_and_is_never_overwritten(tmp_path):
+def test_an_msp_gets_only_in_domain_values_and_is_never_overwritten(tmp_path):
     record = "NAME: {}\r\nPRECURSORTYPE: {}\r\nRETENTIONTIME: -1\r\nNum Peaks: 1\r\n184.07\t999\r\n\r\n"
     records = [
         record.format(*entry) for entry in (("PC 34:1", "[M+H]+"), ("GM3 36:1", "[M-H]-"), ("tea", "[M+H]+"))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipidprop.chem.adducts import parse_adduct
 from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.formula import Formula
-from lipidprop.chem.glycan_ions import base_fragments
+from lipidprop.chem.ions.adducts import parse_adduct
+from lipidprop.chem.ions.glycan_ions import base_fragments
 from lipidprop.chem.lipid import Labels, label_change, label_text, oxygen_text
 from lipidprop.workflows.gsl.peaks import Peaks
 
@@ -116,8 +116,8 @@ _BaseOption = tuple[str, tuple[str, ...], np.ndarray, np.ndarray]
 @lru_cache(maxsize=4096)
 def _base_options(ceramide: Ceramide) -> tuple[list[_BaseOption], np.ndarray]:
     options: list[_BaseOption] = []
-    places = {(ceramide.labels, ()), ((), ceramide.labels)}
-    for carbons, (double_bonds, oxygens), (on_base, on_acid) in product(BASE_CARBONS, BASE_KINDS, places):
+    indices = {(ceramide.labels, ()), ((), ceramide.labels)}
+    for carbons, (double_bonds, oxygens), (on_base, on_acid) in product(BASE_CARBONS, BASE_KINDS, indices):
         acid = Ceramide(
             ceramide.carbons - carbons,
             ceramide.double_bonds - double_bonds,

@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from lipidprop.chem.adducts import Adduct, parse_adduct
 from lipidprop.chem.classes import CLASSES, find_head
-from lipidprop.chem.glycan_ions import ACIDS, residues
 from lipidprop.chem.glycans import Glycan
-from lipidprop.chem.reader import read_name
-from lipidprop.chem.tolerance import Tolerance
+from lipidprop.chem.ions.adducts import Adduct, parse_adduct
+from lipidprop.chem.ions.glycan_ions import ACIDS, residues
+from lipidprop.chem.ions.tolerance import Tolerance
+from lipidprop.chem.names.reader import read_name
 from lipidprop.errors import LipidpropError
-from lipidprop.io.spectrum import Spectrum
+from lipidprop.io.spectra.spectrum import Spectrum
 from lipidprop.messages import log, warn
 from lipidprop.workflows.gsl.ceramides import RARER, Ceramide, searched_ceramides
 from lipidprop.workflows.gsl.patterns import Pattern, family, precursors_of, theoretical_pattern
@@ -28,7 +28,7 @@ SKIPPED_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class LibraryEntry:
     lipid_class: str
     glycan: Glycan
     ion: Adduct
@@ -67,20 +67,22 @@ class Library:
             name: row.glycan for name, row in CLASSES.items() if row.glycan and len(row.slots) == 2
         } | self.added
         measured = [] if references is None else self._read_references(references, tolerance)
-        self.entries: list[Entry] = []
+        self.entries: list[LibraryEntry] = []
         for name, glycan in self.glycans.items():
             for ion in precursors_of(glycan):
                 own = [e for e, _ in measured if e.lipid_class == name and family(e.ion) == family(ion)]
                 own = [entry for entry in own if entry.ion == ion] or own
-                made = [Entry(name, glycan, ion, entry.reference, entry.intensities) for entry in own]
-                self.entries += made or [Entry(name, glycan, ion)]
+                made = [LibraryEntry(name, glycan, ion, entry.reference, entry.intensities) for entry in own]
+                self.entries += made or [LibraryEntry(name, glycan, ion)]
         ceramides = searched_ceramides() | {ceramide for _, ceramide in measured}
         self._ceramides = sorted(ceramides, key=lambda ceramide: (ceramide.mass, str(ceramide)))
         self._masses = np.array([ceramide.mass for ceramide in self._ceramides])
         self._charges = np.array([entry.ion.charge for entry in self.entries])
         self._offsets = np.array([entry.ion.mz(entry.glycan_mass) for entry in self.entries])
 
-    def candidates(self, mz: float, width: float, sign: int, charge: int) -> Iterator[tuple[Entry, Ceramide]]:
+    def candidates(
+        self, mz: float, width: float, sign: int, charge: int
+    ) -> Iterator[tuple[LibraryEntry, Ceramide]]:
         """Every glycan, ion and ceramide with this precursor. A sign of 0 means either.
 
         Exporters write a charge of 1 when they do not know it, so only a higher one narrows the search.
@@ -103,7 +105,7 @@ class Library:
 
     def _read_references(
         self, spectra: Iterable[Spectrum], tolerance: Tolerance
-    ) -> list[tuple[Entry, Ceramide]]:
+    ) -> list[tuple[LibraryEntry, Ceramide]]:
         measured, skipped = [], []
         for spectrum in spectra:
             try:
@@ -122,7 +124,7 @@ class Library:
         log.info(f"References for {', '.join(covered)}; theoretical fragments for all else.")
         return measured
 
-    def _reference(self, spectrum: Spectrum, tolerance: Tolerance) -> tuple[Entry, Ceramide]:
+    def _reference(self, spectrum: Spectrum, tolerance: Tolerance) -> tuple[LibraryEntry, Ceramide]:
         if spectrum.problem:
             raise LipidpropError(spectrum.problem)
         try:
@@ -148,7 +150,7 @@ class Library:
         if not (pattern.telling & (found >= 0)).any():
             raise LipidpropError(f"it shows no fragment of {name} {ion}")
         seen = {pattern.labels[i]: float(peaks.intensity[found[i]]) for i in np.flatnonzero(found >= 0)}
-        return Entry(lipid_class, glycan, ion, name, seen), ceramide
+        return LibraryEntry(lipid_class, glycan, ion, name, seen), ceramide
 
     def _read_name(self, text: str) -> tuple[str, Ceramide, Adduct | None]:
         added = next((name for name in self.added if re.match(rf"{re.escape(name)}[ (]", text)), None)

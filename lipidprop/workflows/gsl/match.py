@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
-from lipidprop.chem.tolerance import Tolerance
+from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
-from lipidprop.io.output import atomic_path
-from lipidprop.io.spectra import SpectraSource, read_spectra, spectrum_files
-from lipidprop.io.spectrum import Spectrum
+from lipidprop.io.spectra.files import SpectraSource, read_spectra, spectrum_files
+from lipidprop.io.spectra.spectrum import Spectrum
+from lipidprop.io.write.output import atomic_path
 from lipidprop.messages import log, warn
 from lipidprop.workflows.gsl.library import Library
 from lipidprop.workflows.gsl.report import BLANK_ROW, figure_of, row_of
@@ -22,7 +22,7 @@ from lipidprop.workflows.gsl.stages import Identification, identify
 
 if TYPE_CHECKING:
     from lipidprop.models.checkpoint import ModelSource
-    from lipidprop.workflows.calibration import CalibrationSource
+    from lipidprop.workflows.calibrate.result import CalibrationSource
 
 WIDEST_TOLERANCE = 1.0  # Da at m/z 1000. Beyond it, a double bond can no longer be told
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipidprop.chem.adducts import Adduct, parse_adduct
 from lipidprop.chem.formula import Formula
-from lipidprop.chem.glycan_ions import ACIDS, SIALIC_ACIDS, WATER, Fragment, fragments, residues
 from lipidprop.chem.glycans import Glycan
+from lipidprop.chem.ions.adducts import Adduct, parse_adduct
+from lipidprop.chem.ions.glycan_ions import ACIDS, SIALIC_ACIDS, WATER, Fragment, fragments, residues
 from lipidprop.workflows.gsl.peaks import Peaks
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lipidprop.chem.tolerance import Tolerance
-from lipidprop.io.spectrum import Spectrum
+from lipidprop.chem.ions.tolerance import Tolerance
+from lipidprop.io.spectra.spectrum import Spectrum
 
 PEAKS_PER_100 = 10  # the strongest in each 100 m/z; among all the noise, any ion would find a peak
 PRECURSOR_WINDOW = (-2.5, 4.5)  # what isolation lets through, and the precursor's isotopes

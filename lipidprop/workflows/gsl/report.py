@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from lipidprop.io.spectrum import Spectrum
+from lipidprop.io.spectra.spectrum import Spectrum
 from lipidprop.workflows.gsl.library import THEORETICAL
-from lipidprop.workflows.gsl.stages import CLEAR_LEAD, Identification, Match
+from lipidprop.workflows.gsl.stages import CLEAR_LEAD, Identification, SpectrumMatch
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,7 +105,7 @@ def _notes(result: Identification) -> list[str]:
     return notes
 
 
-def _ions(match: Match) -> list[_Ion]:
+def _ions(match: SpectrumMatch) -> list[_Ion]:
     """The ions that were seen or expected, with the reference's intensity from 0 to 1."""
     pattern = match.entry.pattern
     mz, top = pattern.mz(match.ceramide.mass), pattern.expected.max() or 1.0

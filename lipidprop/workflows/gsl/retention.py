@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.chem.classes import CLASSES
-from lipidprop.io.retention import LONGEST_RUN_MIN
+from lipidprop.io.tables.time_units import LONGEST_RUN_MIN
 from lipidprop.messages import join_notes, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibration import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
 from lipidprop.workflows.entries import read_entry
-from lipidprop.workflows.estimates import estimate
+from lipidprop.workflows.predict.estimates import estimate
 
 _PREDICTED = ["rt_pred", "rt_low", "rt_high"]
 
@@ -25,7 +25,8 @@ def check_retention(
     names = (table["lipid_class"] + " " + table["chains"]).where(table["chains"] != "", table["lipid"])[known]
     loaded = load_model(model)
     entries = [read_entry(name) for name in names.unique()]
-    predicted = estimate(entries, fits_of(calibration, loaded), loaded, coverage).take(pd.factorize(names)[0])
+    estimates = estimate(entries, fits_of(calibration, loaded), loaded, coverage).take(pd.factorize(names)[0])
+    predicted = estimates.table.assign(note=estimates.rt_note, in_domain=estimates.rt_in_domain)
     predicted = predicted.set_axis(names.index).reindex(table.index)
 
     rt = table["rt_min"]
@@ -37,8 +38,8 @@ def check_retention(
         rt = rt * np.nan
     low, high = predicted["rt_low"], predicted["rt_high"]
     outside, inside = (rt < low) | (rt > high), (rt >= low) & (rt <= high)
-    reasons = predicted["rt_note"].fillna("").astype(str)
-    extrapolated = (predicted["status"] == "extrapolated") & predicted["rt_grounded"].eq(False)
+    reasons = predicted["note"].fillna("").astype(str)
+    extrapolated = (predicted["status"] == "extrapolated") & predicted["in_domain"].eq(False)
 
     remark = np.select(
         [~matched | inside, outside, ~known, predicted["status"] == "error", low.isna()],

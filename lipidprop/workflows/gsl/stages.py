@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lipidprop.chem.glycan_ions import SIALIC_ACIDS, Fragment, can_form
-from lipidprop.chem.tolerance import Tolerance
-from lipidprop.io.spectrum import Spectrum
+from lipidprop.chem.ions.glycan_ions import SIALIC_ACIDS, Fragment, can_form
+from lipidprop.chem.ions.tolerance import Tolerance
+from lipidprop.io.spectra.spectrum import Spectrum
 from lipidprop.workflows.gsl.ceramides import Base, Ceramide, find_bases
-from lipidprop.workflows.gsl.library import THEORETICAL, Entry, Library
+from lipidprop.workflows.gsl.library import THEORETICAL, Library, LibraryEntry
 from lipidprop.workflows.gsl.patterns import is_acid_marker
 from lipidprop.workflows.gsl.peaks import Peaks
 
@@ -25,8 +25,8 @@ CLEAR_LEAD = (
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
-    entry: Entry
+class SpectrumMatch:
+    entry: LibraryEntry
     ceramide: Ceramide
     found: np.ndarray  # the peak of each ion of the pattern, or -1
     seen: np.ndarray  # and its intensity
@@ -45,8 +45,8 @@ class Match:
 @dataclass(frozen=True)
 class Identification:
     peaks: Peaks
-    best: Match
-    runner_up: Match | None
+    best: SpectrumMatch
+    runner_up: SpectrumMatch | None
     isomers: list[str]  # the classes that the spectrum does not rule out
 
 
@@ -71,7 +71,7 @@ def identify(
     return Identification(peaks, best, runner_up, isomers)
 
 
-def _match(peaks: Peaks, entry: Entry, ceramide: Ceramide, mass_fit: float) -> Match | None:
+def _match(peaks: Peaks, entry: LibraryEntry, ceramide: Ceramide, mass_fit: float) -> SpectrumMatch | None:
     pattern = entry.pattern
     found = pattern.find(peaks, ceramide.mass)
     telling = [pattern.fragments[i] for i in np.flatnonzero(pattern.telling & (found >= 0)).tolist()]
@@ -99,7 +99,7 @@ def _match(peaks: Peaks, entry: Entry, ceramide: Ceramide, mass_fit: float) -> M
     # Neutral glycans often give no carbohydrate ions, and their absence then costs nothing.
     compared = slice(None) if entry.acids or seen[carbohydrate].any() else ~carbohydrate
     similarity = np.nan_to_num(cosine(pattern.expected[compared], seen[compared]))
-    return Match(
+    return SpectrumMatch(
         entry,
         ceramide,
         found,
@@ -123,7 +123,7 @@ def cosine(expected: np.ndarray, seen: np.ndarray) -> float:
     return float(np.sqrt(expected * seen).sum() / math.sqrt(expected_sum * seen_sum)) if seen_sum else 0.0
 
 
-def _shows_acid(piece: Fragment, entry: Entry) -> bool:
+def _shows_acid(piece: Fragment, entry: LibraryEntry) -> bool:
     """The acid is in a carbohydrate ion, or has left an ion that keeps some of the glycan."""
     if piece.bears_ceramide:
         return bool(piece.residues) and piece.acids < entry.acids
@@ -154,7 +154,7 @@ def _chance_of(count: int, mean: float) -> float:
     return 1 - below
 
 
-def _settle_isomers(matches: list[Match], library: Library) -> tuple[Match, list[str]]:
+def _settle_isomers(matches: list[SpectrumMatch], library: Library) -> tuple[SpectrumMatch, list[str]]:
     """The best match, and the glycans of the same formula that remain possible.
 
     Guessed intensities cannot tell isomers apart. That takes an ion which the other cannot form, or a
@@ -164,7 +164,7 @@ def _settle_isomers(matches: list[Match], library: Library) -> tuple[Match, list
     names = [top.entry.lipid_class, *library.isomers(top.entry.lipid_class)]
     if len(names) == 1:
         return top, []
-    rivals: dict[str, Match] = {}
+    rivals: dict[str, SpectrumMatch] = {}
     for match in matches:
         if match.entry.lipid_class in names and (match.ceramide, match.entry.ion) == (
             top.ceramide,
@@ -184,7 +184,7 @@ def _settle_isomers(matches: list[Match], library: Library) -> tuple[Match, list
     return best, [name for name in possible if name != best.entry.lipid_class and name not in outscored]
 
 
-def _diagnostic(match: Match) -> list[Fragment]:
+def _diagnostic(match: SpectrumMatch) -> list[Fragment]:
     pattern = match.entry.pattern
     clear = pattern.telling & (match.seen >= MIN_DIAGNOSTIC * match.seen.max())
     return [pattern.fragments[i] for i in np.flatnonzero(clear).tolist()]

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.estimate import DEFAULT_COVERAGE, half_width
-from lipidprop.chem.tolerance import Tolerance
+from lipidprop.calibration.estimate import DEFAULT_COVERAGE, t_quantile
+from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
-from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.messages import join_notes, log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibration import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
 from lipidprop.workflows.mrm.interference import Channel, find_crosstalk, matches
 from lipidprop.workflows.mrm.peaks import Rows, read_rows
 from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
@@ -55,7 +55,7 @@ def check_mrm(
         model: "net", "lasso" or a checkpoint's path.
     """
     check_peak_width(peak_width)
-    reaches, tolerance = (half_width(coverage), half_width(window_coverage)), Tolerance.parse(resolution)
+    reaches, tolerance = (t_quantile(coverage), t_quantile(window_coverage)), Tolerance.parse(resolution)
     loaded = load_model(model)
     fits = fits_of(calibration, loaded)
     if fits.rt is None:
@@ -74,12 +74,12 @@ def check_mrm(
     for sample, by_lipid in _by_sample(found.frame, assays, tolerance, peak_width / 4):
         judged = Sample(assays, by_lipid, peak_width / 2)
         elsewhere.append(judged.share_elsewhere())
-        for place, target in enumerate(targets):
-            problem = spoiled.get((sample, place), spoiled.get((None, place), ""))
-            if place not in assays and target.status != "error":
+        for index, target in enumerate(targets):
+            problem = spoiled.get((sample, index), spoiled.get((None, index), ""))
+            if index not in assays and target.status != "error":
                 problem = problem or "none of its rows has a product m/z"
-            finding = judged.finding(place) if place in assays and not problem else Finding("", problem)
-            rows.append(_row(sample, target, assays.get(place), finding))
+            finding = judged.finding(index) if index in assays and not problem else Finding("", problem)
+            rows.append(_row(sample, target, assays.get(index), finding))
     frame = pd.DataFrame(rows, columns=list(COLUMNS))
     if elsewhere and np.mean(elsewhere) > 0.5:
         message = "Most peaks lie outside their windows. Are the standards from the same LC method?"
@@ -104,7 +104,7 @@ def _read_peaks(table: Table, *, needs_names: bool) -> Rows:
         )
     rows = read_rows(table)
     frame = rows.frame
-    nameless = frame["place"] < 0
+    nameless = frame["index"] < 0
     if (lost := nameless & (frame["precursor_mz"].isna() | (frame["problem"] != ""))).any():
         first = int(np.argmax(lost))
         problem = frame["problem"][first] or f"{table.where(first)}: it has no name and no precursor m/z"
@@ -121,17 +121,17 @@ def _read_method(table: Table) -> Rows:
 
 def _spoiled(found: Rows, method: Rows) -> dict[tuple[str | None, int], str]:
     """By sample (None for all) and lipid, the first row that could not be read. It may hold the true peak."""
-    places = {
-        (entry.lipid, entry.ion): place for place, entry in enumerate(method.entries) if not entry.error
+    indices = {
+        (entry.lipid, entry.ion): index for index, entry in enumerate(method.entries) if not entry.error
     }
     spoiled: dict[tuple[str | None, int], str] = {}
     for rows in [found] if method is found else [found, method]:
-        bad = rows.frame[(rows.frame["problem"] != "") & (rows.frame["place"] >= 0)]
-        for sample, place, problem in bad[["sample", "place", "problem"]].itertuples(index=False):
-            entry = rows.entries[place]
-            if (entry.lipid, entry.ion) in places:
+        bad = rows.frame[(rows.frame["problem"] != "") & (rows.frame["index"] >= 0)]
+        for sample, index, problem in bad[["sample", "index", "problem"]].itertuples(index=False):
+            entry = rows.entries[index]
+            if (entry.lipid, entry.ion) in indices:
                 spoiled.setdefault(
-                    (sample if rows is found else None, places[entry.lipid, entry.ion]), problem
+                    (sample if rows is found else None, indices[entry.lipid, entry.ion]), problem
                 )
     return spoiled
 
@@ -147,20 +147,20 @@ def _assays(
 ) -> dict[int, Assay]:
     """The targets that can be judged. `is_whole` says that `method` lists every transition that was measured."""
     channels: dict[int, list[Channel]] = defaultdict(list)
-    listed = method.frame[(method.frame["place"] >= 0) & (method.frame["product_mz"] > 0)]
-    for place, *values in listed[["place", *_CHANNEL]].drop_duplicates().itertuples(index=False):
+    listed = method.frame[(method.frame["index"] >= 0) & (method.frame["product_mz"] > 0)]
+    for index, *values in listed[["index", *_CHANNEL]].drop_duplicates().itertuples(index=False):
         channel = Channel(*values)
-        if targets[place].status != "error" and not _is_among(channel.product_mz, channels[place], tolerance):
-            channels[place].append(channel)
+        if targets[index].status != "error" and not _is_among(channel.product_mz, channels[index], tolerance):
+            channels[index].append(channel)
     every = [channel for own in channels.values() for channel in own]
-    sources = [target.ions if place in channels else None for place, target in enumerate(targets)]
+    sources = [target.ions if index in channels else None for index, target in enumerate(targets)]
     crosstalk = iter(find_crosstalk(every, sources, tolerance))
     assays = {}
-    for place, own in channels.items():
-        target = targets[place]
+    for index, own in channels.items():
+        target = targets[index]
         usual = [product.mz for product in target.ions.monitored] if target.ions else []
         absent = tuple(mz for mz in usual if not _is_among(mz, own, tolerance))
-        assays[place] = Assay(
+        assays[index] = Assay(
             target,
             tuple(own),
             tuple(
@@ -206,7 +206,7 @@ def _by_sample(
     present = [Channel(*values) for values in usable[_CHANNEL].drop_duplicates().itertuples(index=False)]
     wanted = [channel for assay in assays.values() for channel in assay.channels]
     found = iter(matches(wanted, present, tolerance))
-    sources = {place: [next(found) for _ in assay.channels] for place, assay in assays.items()}
+    sources = {index: [next(found) for _ in assay.channels] for index, assay in assays.items()}
     peaks: dict[tuple[str, int], list[Peak]] = defaultdict(list)
     for sample, channel, rt, area in usable[["sample", "channel", "rt_min", "area"]].itertuples(index=False):
         peaks[sample, channel].append(Peak(rt, area))
@@ -214,11 +214,11 @@ def _by_sample(
         yield (
             sample,
             {
-                place: [
+                index: [
                     _once([peak for number in numbers for peak in peaks.get((sample, number), ())], same_peak)
                     for numbers in channels
                 ]
-                for place, channels in sources.items()
+                for index, channels in sources.items()
             },
         )
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipidprop.chem.isotopes import ISOTOPE_STEP, envelope
-from lipidprop.chem.tolerance import Tolerance
-from lipidprop.chem.transitions import Fragmentation
+from lipidprop.chem.ions.isotopes import ISOTOPE_STEP, envelope
+from lipidprop.chem.ions.tolerance import Tolerance
+from lipidprop.chem.ions.transitions import Fragmentation
 
 
 class Channel(NamedTuple):
@@ -47,15 +47,15 @@ def find_crosstalk(
     channels: Sequence[Channel], sources: Sequence[Fragmentation | None], tolerance: Tolerance
 ) -> list[list[Crosstalk]]:
     """For each channel, every source that shows in it, with its strongest way in. Its own lipid is among them."""
-    signals = [signal for place, source in enumerate(sources) if source for signal in _signals(place, source)]
+    signals = [signal for index, source in enumerate(sources) if source for signal in _signals(index, source)]
     found = []
-    for places in matches(channels, [channel for channel, _ in signals], tolerance):
-        weakest_first = sorted((signals[place][1] for place in places), key=lambda talk: talk.share)
+    for indices in matches(channels, [channel for channel, _ in signals], tolerance):
+        weakest_first = sorted((signals[index][1] for index in indices), key=lambda talk: talk.share)
         found.append(sorted({talk.source: talk for talk in weakest_first}.values()))
     return found
 
 
-def _signals(place: int, source: Fragmentation) -> list[tuple[Channel, Crosstalk]]:
+def _signals(index: int, source: Fragmentation) -> list[tuple[Channel, Crosstalk]]:
     """Each product of M, M+1 and M+2. The heavy atoms either stay in the product or leave with the rest."""
     precursor, signals = source.precursor, []
     sign, precursor_mz = int(np.sign(precursor.charge)), precursor.mz
@@ -72,5 +72,5 @@ def _signals(place: int, source: Fragmentation) -> list[tuple[Channel, Crosstalk
                         product_mz + in_product * ISOTOPE_STEP / abs(product.charge),
                         sign,
                     )
-                    signals.append((channel, Crosstalk(place, isotope, share, product_mz)))
+                    signals.append((channel, Crosstalk(index, isotope, share, product_mz)))
     return signals

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.adducts import parse_adduct
+from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.errors import LipidpropError
-from lipidprop.io.retention import LONGEST_RUN_MIN
-from lipidprop.io.tables import TableSource, read_table
+from lipidprop.io.tables.table import TableSource, read_table
+from lipidprop.io.tables.time_units import LONGEST_RUN_MIN
 from lipidprop.messages import log, warn
 from lipidprop.workflows.mrm.settings import CYCLE_TIME_S, PAUSE_MS, SWITCH_MS
 
@@ -65,12 +65,12 @@ def _windows(source: TableSource) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             f"{name} has no rt_low and rt_high columns. Give the table that schedule_mrm made."
         )
     low, high = (pd.to_numeric(frame[end], errors="coerce").to_numpy(float) for end in _ENDS)
-    timed = high > low
-    if not timed.any():
+    with_rt = high > low
+    if not with_rt.any():
         raise LipidpropError("No transition has a window: schedule the list with a calibration first.")
-    ions = frame.reindex(columns=["ion"])["ion"].to_numpy()[timed]
+    ions = frame.reindex(columns=["ion"])["ion"].to_numpy()[with_rt]
     negative = [isinstance(ion, str) and ion != "" and parse_adduct(ion).charge < 0 for ion in ions]
-    return low[timed], high[timed], np.array(negative)
+    return low[with_rt], high[with_rt], np.array(negative)
 
 
 def _report(load: pd.DataFrame, cycle_time_s: float) -> None:

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.classes import POLARITIES
-from lipidprop.chem.ion_choice import NOMINAL_TOLERANCE_DA, adduct_at
+from lipidprop.chem.ions.adducts import Adduct
+from lipidprop.chem.ions.ion_choice import NOMINAL_TOLERANCE_DA, adduct_at
+from lipidprop.chem.ions.transitions import fragmentation, mrm_ion
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.transitions import fragmentation, mrm_ion
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import map_text, meaning, tidy
-from lipidprop.io.columns import listing
-from lipidprop.io.tables import Table
+from lipidprop.io.tables.columns import listing
+from lipidprop.io.tables.table import Table
 from lipidprop.workflows.entries import Entry, read_entry
 
 _PRODUCT = ("product_mz", "product ion m/z", "fragment m/z", "fragment mass", "product mass", "daughter m/z")
@@ -28,9 +28,9 @@ _SAMPLE = ("sample", "sample name", "replicate name", "replicate", "sample id", 
 
 @dataclass(frozen=True)
 class Rows:
-    """`frame` has sample, name, place, precursor_mz, product_mz, sign, rt_min, area and problem.
+    """`frame` has sample, name, index, precursor_mz, product_mz, sign, rt_min, area and problem.
 
-    `place` points into `entries`, or is -1 for a row without a name.
+    `index` points into `entries`, or is -1 for a row without a name.
     """
 
     frame: pd.DataFrame
@@ -72,10 +72,10 @@ def _product_column(table: Table) -> str:
 
 def _identify(frame: pd.DataFrame) -> Rows:
     """Give each row its lipid and ion, and the precursor m/z if the table has none."""
-    places: dict[object, int] = {}
+    indices: dict[object, int] = {}
     entries: list[Entry] = []
     names = []
-    place, sign, precursor = (
+    index, sign, precursor = (
         np.full(len(frame), -1),
         np.zeros(len(frame), int),
         frame["precursor_mz"].to_numpy(copy=True),
@@ -88,15 +88,15 @@ def _identify(frame: pd.DataFrame) -> Rows:
             continue
         entry = _with_ion(read_entry(name, smiles, adduct), mz, np.unique(products[rows]))
         key = name if entry.error else (entry.lipid, entry.ion)
-        if key not in places:
-            places[key] = len(entries)
+        if key not in indices:
+            indices[key] = len(entries)
             entries.append(entry)
             names.append(name or smiles)
-        place[rows] = places[key]
+        index[rows] = indices[key]
         if entry.lipid and entry.ion and not entry.error:
             sign[rows] = np.sign(entry.ion.charge)
             precursor[rows] = entry.ion.mz(entry.lipid.mass) if isnan(mz) else mz
-    return Rows(frame.assign(place=place, sign=sign, precursor_mz=precursor), entries, names)
+    return Rows(frame.assign(index=index, sign=sign, precursor_mz=precursor), entries, names)
 
 
 def _with_ion(entry: Entry, mz: float, products: np.ndarray) -> Entry:

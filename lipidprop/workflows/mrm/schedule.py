@@ -6,17 +6,17 @@ from math import hypot, isnan
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.estimate import DEFAULT_COVERAGE, half_width
-from lipidprop.chem.adducts import parse_adduct
-from lipidprop.chem.reader import resolve_adduct
-from lipidprop.chem.tolerance import Tolerance
-from lipidprop.chem.transitions import ANIONS, mrm_ion
+from lipidprop.calibration.estimate import DEFAULT_COVERAGE, t_quantile
+from lipidprop.chem.ions.adducts import parse_adduct
+from lipidprop.chem.ions.tolerance import Tolerance
+from lipidprop.chem.ions.transitions import ANIONS, mrm_ion
+from lipidprop.chem.names.reader import resolve_adduct
 from lipidprop.errors import LipidpropError
-from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.messages import join_notes, log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibrate import given_or_own
-from lipidprop.workflows.calibration import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.workflow import given_or_own
 from lipidprop.workflows.entries import Entry, first_rows, read_entries
 from lipidprop.workflows.mrm.interference import Channel, Crosstalk, find_crosstalk
 from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
@@ -71,7 +71,7 @@ def schedule_mrm(
         model: "net", "lasso" or a checkpoint's path.
     """
     check_peak_width(peak_width)
-    reach, tolerance = half_width(window_coverage), Tolerance.parse(resolution)
+    quantile, tolerance = t_quantile(window_coverage), Tolerance.parse(resolution)
     if adduct and polarity not in (None, parse_adduct(adduct).polarity):
         raise LipidpropError(f"The adduct {adduct} is not {polarity}. Give only one of adduct and polarity.")
     table = read_table(lipids)
@@ -81,7 +81,7 @@ def schedule_mrm(
     fits = fits_of(calibration, loaded)
     first_rows, names, entries = _distinct(table, adduct, polarity, anion)
     targets = make_targets(names, entries, fits, loaded)
-    frame = _transitions(targets, reach, peak_width, tolerance)
+    frame = _transitions(targets, quantile, peak_width, tolerance)
     _report(frame, targets, [table.where(row) for row in first_rows], has_rt=fits.rt is not None)
     return frame
 
@@ -122,9 +122,9 @@ def _distinct(
 
 
 def _transitions(
-    targets: list[Target], reach: float, peak_width: float, tolerance: Tolerance
+    targets: list[Target], quantile: float, peak_width: float, tolerance: Tolerance
 ) -> pd.DataFrame:
-    windows = [target.interval(reach, peak_width / 2) for target in targets]
+    windows = [target.interval(quantile, peak_width / 2) for target in targets]
     channels = [
         Channel(target.ions.precursor.mz, product.mz, int(np.sign(product.charge)))
         for target in targets
@@ -132,10 +132,10 @@ def _transitions(
         for product in target.ions.monitored
     ]
     crosstalk = iter(find_crosstalk(channels, [target.ions for target in targets], tolerance))
-    doubt = half_width(DEFAULT_COVERAGE)
+    doubt = t_quantile(DEFAULT_COVERAGE)
     rows: list[dict[str, object]] = []
-    for place, target in enumerate(targets):
-        low, high = windows[place]
+    for index, target in enumerate(targets):
+        low, high = windows[index]
         shared = {**target.identity(), "status": target.status, "note": target.note}
         if not target.ions:
             rows.append({**shared, "product": "", "interferes_with": "", "separated_from": ""})
@@ -143,7 +143,7 @@ def _transitions(
         for product in target.ions.monitored:
             near: list[str] = []
             apart: list[str] = []
-            others = (talk for talk in next(crosstalk) if talk.source != place)
+            others = (talk for talk in next(crosstalk) if talk.source != index)
             for talk in sorted(others, key=lambda talk: abs(targets[talk.source].rt_pred - target.rt_pred)):
                 source_low, source_high = windows[talk.source]
                 is_apart = source_low > high or source_high < low
@@ -188,16 +188,16 @@ def _cell(texts: list[str]) -> str:
     return " | ".join(texts[:_MOST_IN_A_CELL] + [f"and {more} more"] * (more > 0))
 
 
-def _report(frame: pd.DataFrame, targets: list[Target], places: list[str], *, has_rt: bool) -> None:
+def _report(frame: pd.DataFrame, targets: list[Target], indices: list[str], *, has_rt: bool) -> None:
     failed = [
-        (place, target) for place, target in zip(places, targets, strict=True) if target.status == "error"
+        (index, target) for index, target in zip(indices, targets, strict=True) if target.status == "error"
     ]
     usable = frame[frame["status"] != "error"]
     log.info(
         "Listed %d transitions for %d of %d lipids.", len(usable), len(targets) - len(failed), len(targets)
     )
-    for place, target in failed[:_MOST_LISTED]:
-        log.info("%s: %s", place, target.note)
+    for index, target in failed[:_MOST_LISTED]:
+        log.info("%s: %s", index, target.note)
     if not has_rt:
         message = "The list is not scheduled: windows need standards from your LC method."
         warn(message)

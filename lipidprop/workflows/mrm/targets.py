@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
-from lipidprop.chem.transitions import Fragmentation, fragmentation
+from lipidprop.chem.ions.transitions import Fragmentation, fragmentation
 from lipidprop.errors import LipidpropError
 from lipidprop.messages import join_notes
 from lipidprop.models.model import Model
+from lipidprop.workflows.calibrate.fitting import Fits
 from lipidprop.workflows.entries import Entry
-from lipidprop.workflows.estimates import estimate
-from lipidprop.workflows.fitting import Fits
+from lipidprop.workflows.predict.estimates import estimate
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class Target:
     status: str
     note: str
 
-    def interval(self, reach: float, margin: float = 0.0) -> tuple[float, float]:
-        """The times within `reach` scales of the prediction, and `margin` minutes more to each side."""
-        half = reach * self.rt_scale + margin
+    def interval(self, quantile: float, margin: float = 0.0) -> tuple[float, float]:
+        """The times within `quantile` scales of the prediction, and `margin` minutes more to each side."""
+        half = quantile * self.rt_scale + margin
         return round(max(self.rt_pred - half, 0.0), 3), round(self.rt_pred + half, 3)
 
     def identity(self) -> dict[str, str]:
@@ -42,9 +42,16 @@ class Target:
 def make_targets(names: Sequence[str], entries: Sequence[Entry], fits: Fits, model: Model) -> list[Target]:
     """One target for each entry. Entries without an error must have their ion."""
     times = estimate([Entry(entry.lipid) for entry in entries], fits, model, DEFAULT_COVERAGE)
-    columns = times[["rt_pred", "rt_scale", "rt_grounded", "status", "rt_note"]].itertuples(index=False)
+    columns = zip(
+        times.rt.tolist(),
+        times.rt_scale.tolist(),
+        times.rt_in_domain,
+        times.table["status"],
+        times.rt_note,
+        strict=True,
+    )
     targets = []
-    for name, entry, (rt, scale, grounded, status, note) in zip(names, entries, columns, strict=True):
+    for name, entry, (rt, scale, in_domain, status, note) in zip(names, entries, columns, strict=True):
         ions, error = None, entry.error
         if entry.lipid and entry.ion and not error:
             try:
@@ -53,7 +60,7 @@ def make_targets(names: Sequence[str], entries: Sequence[Entry], fits: Fits, mod
                 error = str(problem)
         if error or status == "error":
             status = "error"
-        elif grounded:  # a doubtful CCS has no bearing on a triple quadrupole
+        elif in_domain:  # a doubtful CCS has no bearing on a triple quadrupole
             status = "ok"
         targets.append(Target(name, entry, ions, rt, scale, status, error or join_notes(entry.remark, note)))
     return targets

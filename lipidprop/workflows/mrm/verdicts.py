@@ -6,7 +6,7 @@ from math import isnan, log, log1p
 from statistics import fmean
 from typing import NamedTuple
 
-from lipidprop.calibration.estimate import TAIL
+from lipidprop.calibration.estimate import DEGREES_OF_FREEDOM
 from lipidprop.messages import join_notes
 from lipidprop.workflows.mrm.interference import Channel, Crosstalk
 from lipidprop.workflows.mrm.targets import Target
@@ -45,7 +45,9 @@ class Assay:
     def fit(self, rt: float) -> float:
         """The log density of the prediction at this time."""
         scale = self.target.rt_scale
-        return -log(scale) - (TAIL + 1) / 2 * log1p(((rt - self.target.rt_pred) / scale) ** 2 / TAIL)
+        return -log(scale) - (DEGREES_OF_FREEDOM + 1) / 2 * log1p(
+            ((rt - self.target.rt_pred) / scale) ** 2 / DEGREES_OF_FREEDOM
+        )
 
 
 class Finding(NamedTuple):
@@ -65,21 +67,21 @@ class Sample:
         self, assays: Mapping[int, Assay], peaks: Mapping[int, Sequence[Sequence[Peak]]], slack: float
     ) -> None:
         self._assays, self._peaks, self._slack = assays, peaks, slack
-        self._groups = {place: self._coinciding(channels) for place, channels in peaks.items()}
+        self._groups = {index: self._coinciding(channels) for index, channels in peaks.items()}
         self._ranked: dict[int, list[Group]] = {}
         # Lightest first: a lipid's peak must be known before its isotopes can be told from a heavier one.
-        for place in sorted(peaks, key=lambda place: assays[place].channels[0].precursor_mz):
-            self._ranked[place] = self._rank(place)
+        for index in sorted(peaks, key=lambda index: assays[index].channels[0].precursor_mz):
+            self._ranked[index] = self._rank(index)
 
-    def finding(self, place: int) -> Finding:
-        assay, ranked = self._assays[place], self._ranked[place]
+    def finding(self, index: int) -> Finding:
+        assay, ranked = self._assays[index], self._ranked[index]
         if not ranked:
-            return Finding("missing", join_notes(self._why_missing(place), self._other_peaks(place, ())))
+            return Finding("missing", join_notes(self._why_missing(index), self._other_peaks(index, ())))
         best, rt = ranked[0], apex(ranked[0])
-        claims = self._claims(place, best)
-        rivals = [self._name(source) for source in claims if self._is_twin(place, source, rt)]
+        claims = self._claims(index, best)
+        rivals = [self._name(source) for source in claims if self._is_twin(index, source, rt)]
         intruders = [
-            f"{self._signal(talks[0][1])} falls on this peak in {self._channels(place, [c for c, _ in talks])}"
+            f"{self._signal(talks[0][1])} falls on this peak in {self._channels(index, [c for c, _ in talks])}"
             for source, talks in claims.items()
             if self._name(source) not in rivals
         ]
@@ -96,7 +98,7 @@ class Sample:
             doubts.append(
                 f"the table has no row for its product {products}, so the peak is not cross-checked"
             )
-        others = self._other_peaks(place, best)
+        others = self._other_peaks(index, best)
         if intruders or doubts:
             return Finding(
                 "interfered" if intruders else "ambiguous", join_notes(*intruders, *doubts, others), best
@@ -111,7 +113,7 @@ class Sample:
 
     def share_elsewhere(self) -> float:
         """Of the lipids with a peak in all transitions, the share that have none in their window."""
-        elsewhere = [not self._ranked[place] for place, groups in self._groups.items() if groups]
+        elsewhere = [not self._ranked[index] for index, groups in self._groups.items() if groups]
         return fmean(elsewhere) if len(elsewhere) >= _FEWEST_TO_JUDGE else 0.0
 
     def _coinciding(self, channels: Sequence[Sequence[Peak]]) -> list[Group]:
@@ -132,40 +134,40 @@ class Sample:
                 groups.append(group)
         return groups
 
-    def _rank(self, place: int) -> list[Group]:
+    def _rank(self, index: int) -> list[Group]:
         """The groups in the window, likeliest first, less those that are another lipid's isotope peaks."""
-        assay = self._assays[place]
-        inside = [group for group in self._groups[place] if assay.window[0] <= apex(group) <= assay.window[1]]
-        own = [group for group in inside if not self._is_isotope(place, group)]
+        assay = self._assays[index]
+        inside = [group for group in self._groups[index] if assay.window[0] <= apex(group) <= assay.window[1]]
+        own = [group for group in inside if not self._is_isotope(index, group)]
         return sorted(own or inside, key=lambda group: -assay.fit(apex(group)))
 
-    def _is_isotope(self, place: int, group: Group) -> bool:
-        claims = self._claims(place, group).values()
+    def _is_isotope(self, index: int, group: Group) -> bool:
+        claims = self._claims(index, group).values()
         return len({channel for talks in claims for channel, talk in talks if talk.isotope}) == len(group)
 
-    def _claims(self, place: int, group: Group) -> dict[int, list[tuple[int, Crosstalk]]]:
+    def _claims(self, index: int, group: Group) -> dict[int, list[tuple[int, Crosstalk]]]:
         """The other lipids whose signal is in these peaks, each with the channels that it is in."""
         claims: dict[int, list[tuple[int, Crosstalk]]] = {}
         for channel, peak in enumerate(group):
-            for talk in self._assays[place].crosstalk[channel]:
-                if self._lands_on(place, channel, talk) is peak and self._counts(place, talk, peak):
+            for talk in self._assays[index].crosstalk[channel]:
+                if self._lands_on(index, channel, talk) is peak and self._counts(index, talk, peak):
                     claims.setdefault(talk.source, []).append((channel, talk))
         return claims
 
-    def _lands_on(self, place: int, channel: int, talk: Crosstalk) -> Peak | None:
+    def _lands_on(self, index: int, channel: int, talk: Crosstalk) -> Peak | None:
         """The peak of this channel at the time where the source was found."""
-        found, peaks = self._ranked.get(talk.source), self._peaks[place][channel]
+        found, peaks = self._ranked.get(talk.source), self._peaks[index][channel]
         if not found or not peaks:
             return None
         peak = _nearest(peaks, apex(found[0]))
         return peak if abs(peak.rt - apex(found[0])) <= self._slack else None
 
-    def _counts(self, place: int, talk: Crosstalk, peak: Peak) -> bool:
+    def _counts(self, index: int, talk: Crosstalk, peak: Peak) -> bool:
         source, theirs = self._assays[talk.source], self._ranked[talk.source][0]
         if not talk.isotope:
             # A source with no transition of its own may only have borrowed this lipid's peak.
-            is_less_likely = self._assays[place].fit(peak.rt) - source.fit(peak.rt) >= _DECISIVE
-            return not (is_less_likely and self._covers(place, talk.source))
+            is_less_likely = self._assays[index].fit(peak.rt) - source.fit(peak.rt) >= _DECISIVE
+            return not (is_less_likely and self._covers(index, talk.source))
         areas = [
             their.area
             for channel, their in zip(source.channels, theirs, strict=True)
@@ -173,46 +175,46 @@ class Sample:
         ]
         return not areas or isnan(areas[0] + peak.area) or talk.share * areas[0] >= _NEGLIGIBLE * peak.area
 
-    def _covers(self, source: int, place: int) -> bool:
+    def _covers(self, source: int, index: int) -> bool:
         """Whether the source itself, not its isotopes, shows in every channel of the lipid."""
-        channels = self._assays[place].crosstalk
+        channels = self._assays[index].crosstalk
         return all(any(talk.source == source and not talk.isotope for talk in talks) for talks in channels)
 
-    def _is_twin(self, place: int, source: int, rt: float) -> bool:
-        lead = self._assays[source].fit(rt) - self._assays[place].fit(rt)
-        return lead < _DECISIVE and self._covers(source, place) and self._covers(place, source)
+    def _is_twin(self, index: int, source: int, rt: float) -> bool:
+        lead = self._assays[source].fit(rt) - self._assays[index].fit(rt)
+        return lead < _DECISIVE and self._covers(source, index) and self._covers(index, source)
 
-    def _why_missing(self, place: int) -> str:
-        assay, channels = self._assays[place], self._peaks[place]
-        if groups := self._groups[place]:
+    def _why_missing(self, index: int) -> str:
+        assay, channels = self._assays[index], self._peaks[index]
+        if groups := self._groups[index]:
             rt = max(map(apex, groups), key=assay.fit)
             return f"the nearest peak in all its transitions, at {rt:.2f} min, is {self._offset(assay, rt)}"
         if empty := [channel for channel, peaks in enumerate(channels) if not peaks]:
-            return f"no peak in {self._channels(place, empty)}"
+            return f"no peak in {self._channels(index, empty)}"
         nearest = [
-            f"{_nearest(peaks, assay.target.rt_pred).rt:.2f} min in {self._channels(place, [channel])}"
+            f"{_nearest(peaks, assay.target.rt_pred).rt:.2f} min in {self._channels(index, [channel])}"
             for channel, peaks in enumerate(channels)
         ]
         return f"no peak is in all its transitions: the nearest are at {' and '.join(nearest)}"
 
-    def _other_peaks(self, place: int, chosen: Group) -> str:
+    def _other_peaks(self, index: int, chosen: Group) -> str:
         """What the peaks that were passed over belong to, where that is known."""
         remarks = [
-            f"the peak at {peak.rt:.2f} min in {self._channels(place, [channel])} is {self._signal(talk)}"
-            for channel, talks in enumerate(self._assays[place].crosstalk)
+            f"the peak at {peak.rt:.2f} min in {self._channels(index, [channel])} is {self._signal(talk)}"
+            for channel, talks in enumerate(self._assays[index].crosstalk)
             for talk in talks
-            if (peak := self._lands_on(place, channel, talk)) and not (chosen and peak is chosen[channel])
+            if (peak := self._lands_on(index, channel, talk)) and not (chosen and peak is chosen[channel])
         ]
         return join_notes(*remarks[:3])
 
-    def _name(self, place: int) -> str:
-        return self._assays[place].target.name
+    def _name(self, index: int) -> str:
+        return self._assays[index].target.name
 
     def _signal(self, talk: Crosstalk) -> str:
         return f"the {talk.peak} of {self._name(talk.source)}" if talk.isotope else self._name(talk.source)
 
-    def _channels(self, place: int, numbers: Sequence[int]) -> str:
-        channels = [self._assays[place].channels[number] for number in numbers]
+    def _channels(self, index: int, numbers: Sequence[int]) -> str:
+        channels = [self._assays[index].channels[number] for number in numbers]
         return " and ".join(f"{channel.precursor_mz:.1f} > {channel.product_mz:.1f}" for channel in channels)
 
     @staticmethod

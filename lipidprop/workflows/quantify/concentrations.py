@@ -6,12 +6,12 @@ from enum import IntFlag
 
 import numpy as np
 
-from lipidprop.chem.isotopes import ISOTOPE_STEP
+from lipidprop.chem.ions.isotopes import ISOTOPE_STEP
 from lipidprop.chem.lipid import Lipid
 from lipidprop.messages import listed, warn, warn_of
 from lipidprop.workflows.quantify.features import Features
 from lipidprop.workflows.quantify.lists import InternalStandard, Override
-from lipidprop.workflows.quantify.matching import Match
+from lipidprop.workflows.quantify.matching import SpeciesMatch
 from lipidprop.workflows.quantify.species import Key, key_of
 
 # Measured isotope ratios are good to a few percent. If the correction leaves less than this of a standard's
@@ -32,7 +32,7 @@ class Flag(IntFlag):
 class Concentrations:
     """A row for each reported species, and a column for each injection."""
 
-    matches: list[Match]
+    matches: list[SpeciesMatch]
     standards: list[str]  # the name of each species' standard, or ""
     values: np.ndarray
     flags: np.ndarray
@@ -43,7 +43,7 @@ class Concentrations:
 
 
 def find_concentrations(
-    matches: Sequence[Match],
+    matches: Sequence[SpeciesMatch],
     features: Features,
     standards: Sequence[InternalStandard],
     overrides: Mapping[Key, Override],
@@ -55,8 +55,8 @@ def find_concentrations(
     matches = [match for match in matches if match.taken]
     row_of = {match.species.key: row for row, match in enumerate(matches)}
     measured = np.array([_summed(features.values[match.taken]) for match in matches])
-    reach = 2 if m4_correction else int(isotope_correction)
-    corrected, negative = _without_overlap(matches, measured, row_of, reach)
+    most_double_bonds = 2 if m4_correction else int(isotope_correction)
+    corrected, negative = _without_overlap(matches, measured, row_of, most_double_bonds)
     if isotope_correction:
         _warn_if_resolved(matches, features, row_of)
     is_present = corrected > _LEAST_OF_STANDARD * np.abs(measured)
@@ -74,12 +74,12 @@ def find_concentrations(
     responses = {standard: response(standard) for standard in dict.fromkeys(chosen) if standard}
     values = np.full((len(rows), len(features.injections)), np.nan)
     flags = np.where(negative[rows], Flag.NEGATIVE, 0).astype(np.uint8)
-    for place, (row, standard) in enumerate(zip(rows, chosen, strict=True)):
+    for index, (row, standard) in enumerate(zip(rows, chosen, strict=True)):
         if standard:
-            values[place] = corrected[row] / responses[standard] * standard.concentration
+            values[index] = corrected[row] / responses[standard] * standard.concentration
         lacks_standard = np.isnan(responses[standard]) if standard else slice(None)
-        flags[place, np.isnan(corrected[row])] = Flag.NO_INTENSITY
-        flags[place, lacks_standard] = Flag.NO_STANDARD
+        flags[index, np.isnan(corrected[row])] = Flag.NO_INTENSITY
+        flags[index, lacks_standard] = Flag.NO_STANDARD
 
     result = Concentrations(
         [matches[r] for r in rows], [s.lipid.name if s else "" for s in chosen], values, flags
@@ -93,15 +93,15 @@ def _summed(values: np.ndarray) -> np.ndarray:
 
 
 def _without_overlap(
-    matches: Sequence[Match], measured: np.ndarray, row_of: Mapping[Key, int], reach: int
+    matches: Sequence[SpeciesMatch], measured: np.ndarray, row_of: Mapping[Key, int], most_double_bonds: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The corrected intensities, and which of them fell below zero.
 
-    `matches` rise in m/z within a class. Species with up to `reach` more double bonds are subtracted.
+    `matches` rise in m/z within a class. Species with up to `most_double_bonds` more double bonds are subtracted.
     """
     corrected, negative = measured.copy(), np.zeros(measured.shape, bool)
     for row, match in enumerate(matches):
-        for double_bonds in range(1, reach + 1):
+        for double_bonds in range(1, most_double_bonds + 1):
             if (lighter := row_of.get(match.species.less_saturated(double_bonds))) is not None:
                 envelope = matches[lighter].species.envelope
                 abundance = envelope.m2 if double_bonds == 1 else envelope.m4
@@ -127,7 +127,7 @@ def _standard_for(
     return min((s for s in standards if s.lipid.lipid_class == lipid.lipid_class), key=distance, default=None)
 
 
-def _warn_if_resolved(matches: Sequence[Match], features: Features, row_of: Mapping[Key, int]) -> None:
+def _warn_if_resolved(matches: Sequence[SpeciesMatch], features: Features, row_of: Mapping[Key, int]) -> None:
     """Where the M+2 peak is a feature of its own, to subtract it from the species counts it twice."""
     resolved = []
     for match in matches:

@@ -11,8 +11,8 @@ import numpy as np
 
 from lipidprop.chem.classes import find_class, find_head
 from lipidprop.errors import LipidpropError
-from lipidprop.io.intensities import Intensities, read_intensities
-from lipidprop.io.tables import Table, TableSource
+from lipidprop.io.tables.intensities import Intensities, read_intensities
+from lipidprop.io.tables.table import Table, TableSource
 from lipidprop.messages import warn_of
 
 FeatureSource: TypeAlias = TableSource | Mapping[str, TableSource] | Sequence[TableSource]
@@ -91,11 +91,11 @@ def _stack(tables: Mapping[str, Intensities], classes: list[str]) -> Features:
     """All features in one array. Injections are paired by their headers, in whatever order they stand."""
     parts = list(tables.values())
     injections = list(dict.fromkeys(name for part in parts for name in part.samples))
-    place = {name: number for number, name in enumerate(injections)}
+    index = {name: number for number, name in enumerate(injections)}
     values = np.full((sum(len(part.mz) for part in parts), len(injections)), np.nan)
     start = 0
     for name, part in tables.items():
-        values[start : start + len(part.mz), [place[sample] for sample in part.samples]] = part.values
+        values[start : start + len(part.mz), [index[sample] for sample in part.samples]] = part.values
         start += len(part.mz)
         own = set(part.samples)
         warn_of(

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from lipidprop.chem.adducts import Adduct, parse_adduct
 from lipidprop.chem.classes import CLASSES, find_class
-from lipidprop.chem.transitions import ANIONS
+from lipidprop.chem.ions.adducts import Adduct, parse_adduct
+from lipidprop.chem.ions.transitions import ANIONS
 from lipidprop.errors import LipidpropError
 
 AdductChoice = str | Mapping[str, str] | None

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isnan, nan
 
-from lipidprop.chem.adducts import Adduct
+from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import meaning
-from lipidprop.io.columns import listing
-from lipidprop.io.formats import words
-from lipidprop.io.tables import Table
+from lipidprop.io.tables.columns import listing
+from lipidprop.io.tables.formats import words
+from lipidprop.io.tables.table import Table
 from lipidprop.messages import listed, warn, warn_of
 from lipidprop.workflows.entries import Entry, read_entry
 from lipidprop.workflows.quantify.species import Key, key_of

@@ -7,8 +7,8 @@ from math import isnan
 
 import numpy as np
 
-from lipidprop.chem.isotopes import ISOTOPE_STEP
-from lipidprop.chem.tolerance import Tolerance
+from lipidprop.chem.ions.isotopes import ISOTOPE_STEP
+from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.messages import listed
 from lipidprop.workflows.quantify.features import Features
@@ -39,7 +39,7 @@ class Rules:
 
 
 @dataclass
-class Match:
+class SpeciesMatch:
     """A species with at least one feature within twice the tolerance."""
 
     species: Species
@@ -64,7 +64,7 @@ def match_species(
     windows: Mapping[str, Window],
     rules: Rules,
     overrides: Mapping[Key, Override],
-) -> list[Match]:
+) -> list[SpeciesMatch]:
     """The matches, in the order of the database. No feature is taken by two species."""
     matches = _find_candidates(database, features, windows, rules.tolerance)
     claims = defaultdict(list)
@@ -90,7 +90,7 @@ def match_species(
 
 def _find_candidates(
     database: Sequence[Species], features: Features, windows: Mapping[str, Window], tolerance: Tolerance
-) -> list[Match]:
+) -> list[SpeciesMatch]:
     classes = {species.lipid.lipid_class for species in database}
     members = {name: _members(name, features, windows) for name in classes}
     matches = []
@@ -100,7 +100,7 @@ def _find_candidates(
         near = np.flatnonzero(errors <= 2 * width)
         if len(near):
             near = near[np.argsort(errors[near], kind="stable")]
-            matches.append(Match(species, rows[near].tolist(), int((errors[near] <= width).sum())))
+            matches.append(SpeciesMatch(species, rows[near].tolist(), int((errors[near] <= width).sum())))
     return matches
 
 
@@ -112,11 +112,15 @@ def _members(lipid_class: str, features: Features, windows: Mapping[str, Window]
 
 
 def _owner(
-    feature: int, rivals: list[Match], features: Features, windows: Mapping[str, Window], dropped: set[Key]
-) -> Match:
+    feature: int,
+    rivals: list[SpeciesMatch],
+    features: Features,
+    windows: Mapping[str, Window],
+    dropped: set[Key],
+) -> SpeciesMatch:
     """Of the species that a feature may be: one within the tolerance, in the likeliest class, the closest."""
 
-    def rank(match: Match) -> tuple[bool, bool, float, float]:
+    def rank(match: SpeciesMatch) -> tuple[bool, bool, float, float]:
         species = match.species
         window = windows.get(species.lipid.lipid_class)
         off_centre = abs(features.rt_min[feature] - window.centre) if window and len(windows) > 1 else 0.0
@@ -127,10 +131,13 @@ def _owner(
 
 
 def _chosen_by_user(
-    matches: Sequence[Match], features: Features, tolerance: Tolerance, overrides: Mapping[Key, Override]
-) -> dict[int, Match]:
+    matches: Sequence[SpeciesMatch],
+    features: Features,
+    tolerance: Tolerance,
+    overrides: Mapping[Key, Override],
+) -> dict[int, SpeciesMatch]:
     match_of = {match.species.key: match for match in matches}
-    chosen: dict[int, Match] = {}
+    chosen: dict[int, SpeciesMatch] = {}
     for key, override in overrides.items():
         if isnan(override.mz):
             continue
@@ -154,7 +161,9 @@ def _chosen_by_user(
     return chosen
 
 
-def _resolve(match: Match, own: list[int], by_user: list[int], features: Features, rules: Rules) -> None:
+def _resolve(
+    match: SpeciesMatch, own: list[int], by_user: list[int], features: Features, rules: Rules
+) -> None:
     """Settle the kind of match and the features taken, given those that no other species owns."""
     inside = [feature for feature in by_user or own if feature in match.candidates[: match.inside]]
     is_near = not inside if own else not match.inside
@@ -197,7 +206,7 @@ def _isotope_parent(feature: int, species: Species, features: Features) -> float
     return None
 
 
-def _remark(match: Match, claims: Mapping[int, list[Match]], features: Features) -> None:
+def _remark(match: SpeciesMatch, claims: Mapping[int, list[SpeciesMatch]], features: Features) -> None:
     rivals = (
         other.species.name
         for feature in match.taken

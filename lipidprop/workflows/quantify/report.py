@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lipidprop.io.cells import spread
+from lipidprop.io.cells import broadcast
 from lipidprop.messages import log, warn_of
 from lipidprop.workflows.quantify.concentrations import Concentrations, Flag
 from lipidprop.workflows.quantify.features import Features
-from lipidprop.workflows.quantify.matching import Match
+from lipidprop.workflows.quantify.matching import SpeciesMatch
 from lipidprop.workflows.quantify.summary import SHARE_OF_MINIMUM, Averages, Groups
 
 _FLAG_NOTES = {
@@ -30,23 +30,23 @@ def tidy_table(
     concentration = averages.mean.ravel()
     columns = {
         "lipid": about.pop("lipid").array.take(of_species),
-        "sample": spread(list(groups), np.tile(np.arange(len(groups)), len(about))),
+        "sample": broadcast(list(groups), np.tile(np.arange(len(groups)), len(about))),
         "concentration": concentration,
     }
     if len(groups) < len(features.injections):
         columns |= {"deviation": averages.deviation.ravel(), "injections": averages.injections.ravel()}
     columns |= {name: about[name].array.take(of_species) for name in about.columns}
-    columns["status"] = spread(["ok", "error"], np.isnan(concentration).astype(np.intp))
+    columns["status"] = broadcast(["ok", "error"], np.isnan(concentration).astype(np.intp))
     notes = [
         "; ".join([*_own_notes(match, standard), *_flag_notes(flags, len(groups) < len(features.injections))])
         for match, standard in zip(result.matches, result.standards, strict=True)
         for flags in range(_FLAG_SETS)
     ]
-    columns["note"] = spread(notes, of_species * _FLAG_SETS + averages.flags.ravel())
+    columns["note"] = broadcast(notes, of_species * _FLAG_SETS + averages.flags.ravel())
     return pd.DataFrame(columns, copy=False)
 
 
-def _own_notes(match: Match, standard: str) -> list[str]:
+def _own_notes(match: SpeciesMatch, standard: str) -> list[str]:
     return ["internal standard"] * (match.species.name == standard) + match.notes
 
 
@@ -73,7 +73,7 @@ def species_table(result: Concentrations, features: Features) -> pd.DataFrame:
     )
 
 
-def announce(matches: Sequence[Match], result: Concentrations) -> None:
+def announce(matches: Sequence[SpeciesMatch], result: Concentrations) -> None:
     """Say what was found, and list each match that was settled by rule."""
     kinds = ", ".join(
         f"{sum(match.kind == kind for match in result.matches)} {kind}"

@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.formula import Formula
-from lipidprop.chem.isotopes import Envelope, ion_envelope
+from lipidprop.chem.ions.adducts import Adduct
+from lipidprop.chem.ions.isotopes import Envelope, ion_envelope
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.reader import parse
+from lipidprop.chem.names.reader import parse
 from lipidprop.chem.species import enumerate_lipids
 
 _SUBCLASSES = tomllib.loads(files(__package__).joinpath("subclasses.toml").read_text(encoding="utf-8"))

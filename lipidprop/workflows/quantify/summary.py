@@ -12,8 +12,8 @@ import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import meaning, tidy
-from lipidprop.io.columns import listing
-from lipidprop.io.tables import Table, TableSource, read_table
+from lipidprop.io.tables.columns import listing
+from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.messages import listed, log, warn_of
 from lipidprop.workflows.quantify.concentrations import Concentrations, Flag
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.priors import CLASS_SEPARATIONS
+from lipidprop.calibration.gp.priors import CLASS_SEPARATIONS
 from lipidprop.chem.classes import find_class
+from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.messages import log, warn, warn_of
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibrate import calibrate
-from lipidprop.workflows.calibration import CalibrationSource, fits_of
-from lipidprop.workflows.predict import predict
+from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.workflow import calibrate
+from lipidprop.workflows.predict.workflow import predict
 from lipidprop.workflows.quantify.features import Features
 from lipidprop.workflows.quantify.lists import InternalStandard
 from lipidprop.workflows.quantify.species import Species, built_in, key_of
@@ -114,10 +114,10 @@ def _timed(
     return pd.DataFrame(rows, columns=["name", "rt_min"]).dropna()
 
 
-def _calibrate(timed: pd.DataFrame, timing: Timing) -> CalibrationSource:
-    if timed["rt_min"].nunique() < 2:
+def _calibrate(with_rt: pd.DataFrame, timing: Timing) -> CalibrationSource:
+    if with_rt["rt_min"].nunique() < 2:
         return None
-    return calibrate(timed, mode=timing.mode, model=timing.model)
+    return calibrate(with_rt, mode=timing.mode, model=timing.model)
 
 
 def _calibrated_windows(
@@ -136,7 +136,7 @@ def _calibrated_windows(
             f"The retention times were calibrated as a {retention.mode} method, but quantitation needs a "
             "separation by class. If it is one, calibrate with --mode hilic or --mode sfc."
         )
-    names = [lipid.name for lipid in lipids if not retention.gap(lipid)]
+    names = [lipid.name for lipid in lipids if not retention.out_of_domain(lipid)]
     if not names:
         return {}
     times = predict(names, calibration, model=model, coverage=timing.coverage).dropna(subset="rt_pred")

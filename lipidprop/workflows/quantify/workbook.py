@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.output import check_output, workbook_bytes, write_workbook
+from lipidprop.io.write.output import check_output, workbook_bytes, write_workbook
 from lipidprop.workflows.quantify.concentrations import Concentrations, Flag
 from lipidprop.workflows.quantify.features import Features
-from lipidprop.workflows.quantify.matching import Match
+from lipidprop.workflows.quantify.matching import SpeciesMatch
 from lipidprop.workflows.quantify.report import species_table
 from lipidprop.workflows.quantify.summary import Averages, Groups
 
@@ -37,7 +37,7 @@ def save_workbook(
     result: Concentrations,
     averages: Averages,
     groups: Groups,
-    matches: Sequence[Match],
+    matches: Sequence[SpeciesMatch],
     features: Features,
     settings: Mapping[str, object],
 ) -> None:
@@ -73,7 +73,7 @@ def _match_fills(sheet: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"lipid": colours, "match": colours})
 
 
-def _matches_table(matches: Sequence[Match], features: Features) -> pd.DataFrame:
+def _matches_table(matches: Sequence[SpeciesMatch], features: Features) -> pd.DataFrame:
     """Every feature within twice the tolerance of a species, taken or not."""
     rows = [
         (

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
-from lipidprop.chem.adducts import Adduct
 from lipidprop.chem.classes import CLASSES, find_class
-from lipidprop.chem.tolerance import Tolerance
+from lipidprop.chem.ions.adducts import Adduct
+from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
-from lipidprop.io.tables import TableSource, read_table
+from lipidprop.io.tables.table import TableSource, read_table
 from lipidprop.messages import listed, log, warn, warn_of
 from lipidprop.models.checkpoint import ModelSource
-from lipidprop.workflows.calibration import CalibrationSource, opened
-from lipidprop.workflows.fitting import modes_for
+from lipidprop.workflows.calibrate.fitting import modes_for
+from lipidprop.workflows.calibrate.result import CalibrationSource, opened
 from lipidprop.workflows.quantify import report, summary
 from lipidprop.workflows.quantify.concentrations import find_concentrations
 from lipidprop.workflows.quantify.features import Features, FeatureSource, read_features

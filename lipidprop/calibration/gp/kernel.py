@@ -1,0 +1,64 @@
+"""Covariance between lipids, as a sum of simple named terms.
+
+k(a, b) = Σ size² · [same(a) = same(b)] · ⟨linear(a), linear(b)⟩ · exp(-‖smooth(a) - smooth(b)‖)
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+
+@dataclass(frozen=True)
+class Points:
+    """Arrays with one row for each lipid or ion. Subclasses add integer group codes and matrices of coordinates."""
+
+    noise_factor: np.ndarray  # Multiplies the nugget, for a name that leaves its structure open.
+
+    def __len__(self) -> int:
+        return len(self.noise_factor)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def take(self, rows: np.ndarray | slice) -> Self:
+        return type(self)(**{name: values[rows] for name, values in self.arrays().items()})
+
+    def followed_by(self, other: Self) -> Self:
+        return type(self)(
+            **{name: np.concatenate([values, getattr(other, name)]) for name, values in self.arrays().items()}
+        )
+
+
+@dataclass(frozen=True)
+class Term:
+    """One way in which a setup can depart from the model. Each optional field names an array of the points."""
+
+    family: str  # The standards can make the terms of a family larger or smaller together.
+    size: float  # The departure's standard deviation before any standard is seen.
+    same: str | None = None  # It is shared only within these groups,
+    linear: str | None = None  # grows in proportion to these coordinates,
+    smooth: str | None = None  # and fades with distance in these.
+
+
+def covariance(terms: Iterable[Term], left: Points, right: Points) -> np.ndarray:
+    total = np.zeros((len(left), len(right)))
+    for term in terms:
+        value: np.ndarray | float = term.size**2
+        if term.linear:
+            value = (value * getattr(left, term.linear)) @ getattr(right, term.linear).T
+        if term.smooth:
+            value = value * np.exp(-cdist(getattr(left, term.smooth), getattr(right, term.smooth)))
+        shared = getattr(left, term.same)[:, None] == getattr(right, term.same) if term.same else True
+        np.add(total, value, out=total, where=shared)
+    return total
+
+
+def variance(terms: Iterable[Term], points: Points) -> np.ndarray:
+    """The diagonal of `covariance(terms, points, points)`."""
+    total = np.zeros(len(points))
+    for term in terms:
+        total += term.size**2 * (np.square(getattr(points, term.linear)).sum(axis=1) if term.linear else 1.0)
+    return total

@@ -1,0 +1,179 @@
+"""The prior of each kind of setup, from the numbers in priors.toml."""
+
+import tomllib
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lipidprop.calibration.gp.kernel import Term
+from lipidprop.calibration.gp.links import Link, WarpLink
+from lipidprop.calibration.gp.points import ElutionPoints, MobilityPoints
+from lipidprop.calibration.gp.process import Prior
+from lipidprop.models import warp
+from lipidprop.models.model import LcMethod, Model
+
+NUMBERS: dict[str, dict[str, Any]] = tomllib.loads(
+    Path(__file__).with_suffix(".toml").read_text(encoding="utf-8")
+)
+
+CLASS_SEPARATIONS = ("hilic", "sfc")
+# How common each mode is, which decides when two or three standards cannot.
+MODE_SHARES = {"gradient": 0.88, "isocratic": 0.02, "hilic": 0.07, "sfc": 0.03}
+# The standard deviation of log time, wide enough that the standards alone set the unit.
+_FREE_TIME_UNIT = 1.5
+# Where a lipid of average polarity elutes on a class separation, as a share of the run.
+_MID_RUN, _MID_RUN_SD = 0.6, 0.3
+# The run's length is this quantile of the standards' times, so that one wrong standard does not set it.
+_RUN_QUANTILE = 0.9
+# A training method shows a gradient's whole shape if it spans this much of the index.
+_WIDE_RANGE = 2.8
+
+
+def numbers_of(kind: str) -> dict[str, Any]:
+    own = NUMBERS[kind]
+    base = NUMBERS.get(own.get("like", ""), {})
+    return base | own | {"terms": base.get("terms", {}) | own.get("terms", {})}
+
+
+def rt_prior(mode: str, model: Model, points: ElutionPoints, times: np.ndarray) -> Prior:
+    """The prior of one mode. The standards only set the unit of time here."""
+    numbers = numbers_of(mode)
+    run = _run_length(times)
+    if mode in CLASS_SEPARATIONS:
+        return _linear(numbers, run)
+    index = _index(points)
+    covariance = _warp_covariance(numbers)
+    if mode == "isocratic":
+        tilt = np.concatenate([[0.0], warp.KNOTS - (np.median(index) if len(index) else 0.0)])
+        shape = numbers["steepness"] * tilt
+        shape[0] = np.log(numbers["dead_time"])
+        covariance += np.outer(tilt, tilt) * numbers["steepness_sd"] ** 2
+    else:
+        known = np.array(
+            [_one_minute_long(method.warp) for method in _wide_gradients(model)] or [warp.PLAIN_GRADIENT]
+        )
+        shape = known.mean(axis=0)
+        covariance += numbers["variety"] ** 2 * np.cov(known.T, ddof=0)
+    return _prior(numbers, _index, WarpLink(_in_minutes(shape, index, times), covariance), run)
+
+
+def similar_method_priors(
+    gradient: Prior, model: Model, points: ElutionPoints, times: np.ndarray
+) -> list[Prior]:
+    """For each training gradient, the guess that the user's method is much like it. Labs copy methods."""
+    numbers = NUMBERS["similar_method"]
+    covariance = _warp_covariance(numbers)
+    priors = []
+    for method in _wide_gradients(model):
+        position = partial(_selective_index, mix=numbers["likeness"] * method.mix)
+        link = WarpLink(_in_minutes(method.warp, position(points), times), covariance)
+        priors.append(
+            replace(_less_selective(gradient, numbers["selectivity"]), position=position, link=link)
+        )
+    return priors
+
+
+def model_free_prior(times: np.ndarray) -> Prior:
+    """A regression on the standards alone, for a run that the model's index does not describe."""
+    return _linear(NUMBERS["model_free"], _run_length(times))
+
+
+def published_prior(method: LcMethod) -> Prior:
+    """A training method, as another lab would reproduce it: close, but on its own column and pump."""
+    numbers = NUMBERS["published"]
+    run = float(warp.evaluate(method.warp, np.array(method.index_range[1:]))[0][0])
+    position = _polarity if method.class_separation else partial(_selective_index, mix=method.mix)
+    link = WarpLink(method.warp, _warp_covariance(numbers))
+    prior = _less_selective(_prior(NUMBERS["gradient"], position, link, run), numbers["selectivity"])
+    if method.class_separation:
+        prior = replace(
+            prior, terms=(*prior.terms, Term("class", numbers["class_shift"], same="lipid_class"))
+        )
+    return replace(prior, noise=max(prior.noise, method.median_error_min))
+
+
+def mobility_prior(*, has_standards: bool) -> Prior:
+    numbers = numbers_of("mobility")
+    link = Link(
+        np.zeros(1), np.full((1, 1), numbers["offset" if has_standards else "drift_tube_offset"] ** 2)
+    )
+    return _prior(numbers, _log_ccs, link, 1.0)
+
+
+def _prior(numbers: dict[str, Any], position: Any, link: Link, run: float) -> Prior:
+    terms = tuple(Term(**term) for term in numbers["terms"].values())
+    return Prior(
+        position,
+        link,
+        terms,
+        numbers["nugget"],
+        numbers["noise"] * run,
+        numbers["outlier_scale"] * run,
+        numbers["prior_strength"],
+    )
+
+
+def _run_length(times: np.ndarray) -> float:
+    return float(np.quantile(times, _RUN_QUANTILE)) if len(times) else 1.0
+
+
+def _index(points: ElutionPoints) -> np.ndarray:
+    return points.index[:, 0]
+
+
+def _selective_index(points: ElutionPoints, mix: np.ndarray) -> np.ndarray:
+    return _index(points) + points.selectivity @ mix
+
+
+def _polarity(points: ElutionPoints) -> np.ndarray:
+    return points.polarity[:, 0]
+
+
+def _log_ccs(points: MobilityPoints) -> np.ndarray:
+    return points.log_ccs
+
+
+def _along_slopes(points: ElutionPoints, slopes: dict[str, float]) -> np.ndarray:
+    return sum((slope * getattr(points, name)[:, 0] for name, slope in slopes.items()), np.zeros(len(points)))
+
+
+def _linear(numbers: dict[str, Any], run: float) -> Prior:
+    link = Link(np.array([_MID_RUN]), np.array([[_MID_RUN_SD**2]]), run)
+    return _prior(numbers, partial(_along_slopes, slopes=numbers["slopes"]), link, run)
+
+
+def _less_selective(prior: Prior, factor: float) -> Prior:
+    terms = (
+        replace(term, size=term.size * factor) if term.linear == "selectivity" else term
+        for term in prior.terms
+    )
+    return replace(prior, terms=tuple(terms))
+
+
+def _warp_covariance(numbers: dict[str, Any]) -> np.ndarray:
+    unit = numbers.get("unit", _FREE_TIME_UNIT)
+    return warp.covariance(
+        unit=unit, start=numbers["start"], drift=numbers["drift"], length=numbers["length"]
+    )
+
+
+def _wide_gradients(model: Model) -> list[LcMethod]:
+    methods = model.lc_methods.values()
+    return [
+        method
+        for method in methods
+        if not method.class_separation and np.ptp(method.index_range) > _WIDE_RANGE
+    ]
+
+
+def _one_minute_long(shape: np.ndarray) -> np.ndarray:
+    return _in_minutes(shape, np.ones(1), np.ones(1))
+
+
+def _in_minutes(shape: np.ndarray, index: np.ndarray, times: np.ndarray) -> np.ndarray:
+    if not len(times):
+        return shape
+    return shape + np.median(np.log(times / warp.evaluate(shape, index)[0]))

@@ -1,0 +1,1 @@
+"""Adducts, isotopes, fragments and mass tolerances."""

@@ -1,0 +1,70 @@
+"""One shorthand name, split into its class, chains and labels."""
+
+import re
+
+from lipidprop.chem.classes import HEADS, find_head, unknown_class
+from lipidprop.chem.lipid import Lipid
+from lipidprop.chem.names.assembly import assemble
+from lipidprop.chem.names.dialects import NAMES
+from lipidprop.chem.names.grammar import read_chain, read_labels
+from lipidprop.chem.names.rules import rewrite
+from lipidprop.errors import LipidpropError
+from lipidprop.messages import join_notes
+
+_PLAIN_CHAIN = r"(?:[OP]-|[mdt])?\d\d?:\d\d?(?:;O\d?|;\dO)?"
+_PLAIN = re.compile(rf"([A-Za-z0-9-]+)(?: |(\())({_PLAIN_CHAIN}(?:[/_]{_PLAIN_CHAIN})*)(?(2)\))")
+_STEROL_HEAD = re.compile(r"((?:SE|BA|ASG) 2\d:\d(?:;\w+)*)(\[[^\]]+\])?[/ ](.+)")
+_FIRST_CHAIN = re.compile(r"[ (]*(?:(?:[dt]?O|P|[op])-|(?<![A-Za-z])(?:dd|[mdtDoepOPCch]))?\d{1,3}:\d")
+_HEAD_LABEL = re.compile(r"(.+?) ?(\[(?:D|13C|15N|18O)\d[^\]]*\])?")
+_LOOSE_LABEL = re.compile(r"\{([^{}]*)\}")
+_SEPARATOR = re.compile(r"[/_]|(?<=[\d)\]ep])-(?=(?:[OP]-|C)?\d+:\d)")
+
+
+def read_plain(text: str) -> tuple[Lipid, str] | None:
+    """The quick way for a name that needs no rewriting; None for any other."""
+    match = _PLAIN.fullmatch(text)
+    row = HEADS.get(match[1]) if match else None
+    if not match or not row or not row.links:
+        return None
+    chains = match[3]
+    parts = [read_chain(part) for part in chains.replace("_", "/").split("/")]
+    if parts[-1].prefix and len(parts) > 1:
+        return None  # PC O-24:1/P-24:0 only looks plain
+    try:
+        return assemble(row, parts, "_" not in chains)
+    except LipidpropError:
+        return None  # a dialect may yet make sense of it
+
+
+def read_shorthand(text: str) -> tuple[Lipid, str]:
+    notes: list[str] = []
+    text = rewrite(text, NAMES, notes)
+    loose = read_labels(",".join(_LOOSE_LABEL.findall(text)))
+    head, head_labels, chains = _split(_LOOSE_LABEL.sub("", text))
+    row = find_head(head)
+    if row is None:
+        raise unknown_class(head)
+    if not row.links:
+        raise LipidpropError(f"no known {row.name} has this composition; give its trivial name or its SMILES")
+    ordered = set(_SEPARATOR.findall(chains)) <= {"/"}
+    parts = [read_chain(part) for part in _SEPARATOR.split(chains)]
+    lipid, note = assemble(row, parts, ordered, read_labels(head_labels), loose)
+    return lipid, join_notes(*notes, note)
+
+
+def _split(text: str) -> tuple[str, str, str]:
+    if match := _STEROL_HEAD.fullmatch(text):
+        return match[1], match[2] or "", match[3]
+    start = _FIRST_CHAIN.search(text)
+    if not start:
+        raise LipidpropError("it has no chains such as 34:1")
+    head = _HEAD_LABEL.fullmatch(text[: start.start()])
+    chains = text[start.start() :].strip()
+    if not head:
+        raise LipidpropError("it names no class; put one in front, as in FA 18:1 or CAR 18:1")
+    # Brackets around the chains go, also where the closing one is missing.
+    if chains.startswith("("):
+        chains = chains[1:].strip()
+        if chains.count(")") > chains.count("("):
+            chains = re.sub(r" ?\)(?=(?:\[[^\]]*\])?$)", "", chains)
+    return head[1], head[2] or "", chains

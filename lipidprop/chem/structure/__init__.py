@@ -1,0 +1,1 @@
+"""Lipids to SMILES, and SMILES to lipids."""

@@ -1,0 +1,106 @@
+"""MS/MS spectra from MGF, MSP and mzML files, one at a time. A damaged one carries a `problem`."""
+
+import gzip
+import io
+import os
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any, cast
+
+from lipidprop.errors import LipidpropError
+from lipidprop.io.spectra.peak_lists import peak_list_format, read_peak_list
+from lipidprop.io.spectra.spectrum import Spectrum, make_spectrum
+from lipidprop.io.text import find_encoding, open_text
+
+SpectrumFile = str | os.PathLike[str] | IO[bytes]
+SpectraSource = SpectrumFile | Iterable[SpectrumFile]
+
+_HEAD_BYTES = 1 << 16
+
+
+def spectrum_files(source: SpectraSource) -> list[SpectrumFile]:
+    """One file or several, as a list."""
+    several = isinstance(source, list | tuple | set | Iterator) and not hasattr(source, "read")
+    files: list[Any] = list(cast(Iterable[Any], source)) if several else [source]
+    if not files or not all(isinstance(file, str | os.PathLike) or hasattr(file, "seek") for file in files):
+        raise LipidpropError("Give spectra as the path of an MGF, MSP or mzML file, or a list of such paths.")
+    for file in files:
+        if isinstance(file, str | os.PathLike) and not Path(file).expanduser().is_file():
+            what = "is a folder, not a file" if Path(file).is_dir() else "does not exist"
+            raise LipidpropError(f"{file} {what}. Give an MGF, MSP or mzML file.")
+    return files
+
+
+def read_spectra(source: SpectraSource, *, encoding: str | None = None) -> Iterator[Spectrum]:
+    """The MS/MS spectra of paths or open binary files, in order. Files may be gzipped."""
+    for file in spectrum_files(source):
+        name = Path(
+            file if isinstance(file, str | os.PathLike) else str(getattr(file, "name", "spectra"))
+        ).name
+        count = 0
+        try:
+            for spectrum in _read_file(file, name, encoding):
+                count += 1
+                yield spectrum
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            cause = "the compressed file is cut off or damaged here"
+            if not count:
+                raise LipidpropError(f"{name}: {cause}.") from None
+            yield make_spectrum(name, f"after spectrum {count}", problem=cause)
+        if not count:
+            raise LipidpropError(f"{name} holds no MS/MS spectra.")
+
+
+def _read_file(file: SpectrumFile, name: str, encoding: str | None) -> Iterator[Spectrum]:
+    with ExitStack() as stack:
+        stream: Any = file
+        if isinstance(file, str | os.PathLike):
+            stream = stack.enter_context(Path(file).expanduser().open("rb"))
+        if _peek(stream, 2) == b"\x1f\x8b":
+            stream = stack.enter_context(gzip.open(stream))
+        head = _peek(stream, _HEAD_BYTES)
+        if re.search(rb"<(?:indexed)?mzML\b", head.replace(b"\0", b"")):
+            from lipidprop.io.spectra.mzml import read_mzml
+
+            yield from read_mzml(stream, name)
+            return
+        if not head.strip():
+            return
+        if len(head) == _HEAD_BYTES:
+            head = _whole_lines(head)
+        try:
+            encoding = find_encoding(head, name, encoding)
+        except LipidpropError:
+            if encoding:
+                raise
+            raise _unknown_format(name) from None
+        start = open_text(head, encoding)
+        kind = peak_list_format(start.read())
+        if not kind:
+            raise _unknown_format(name)
+        text = io.TextIOWrapper(stream, encoding=encoding, errors=start.errors)
+        stack.callback(text.detach)  # the caller's file stays open
+        yield from read_peak_list(text, kind, name)
+
+
+def _peek(stream: IO[bytes], size: int) -> bytes:
+    stream.seek(0)
+    head = stream.read(size)
+    stream.seek(0)
+    if not isinstance(head, bytes):
+        raise LipidpropError("Open a spectrum file in binary mode, or give its path.")
+    return head
+
+
+def _whole_lines(head: bytes) -> bytes:
+    """Cut where no character is split. A wide encoding was already cut between characters."""
+    return head if b"\0" in head else head[: max(head.rfind(b"\n"), head.rfind(b"\r")) + 1] or head
+
+
+def _unknown_format(name: str) -> LipidpropError:
+    return LipidpropError(
+        f"{name} is not an MGF, MSP or mzML file. ProteoWizard's msconvert writes mzML and MGF."
+    )

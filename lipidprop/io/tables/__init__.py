@@ -1,0 +1,1 @@
+"""Users' tables and other programs' exports, read into one form."""

@@ -1,0 +1,164 @@
+"""Which column holds which field."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+import pandas as pd
+
+from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import ADDUCT, has_shorthand, sample, share
+from lipidprop.io.tables.formats import FIELDS, PLAIN, Format, header_key, words
+from lipidprop.messages import listed
+
+ROLES = {
+    "standard": "standard",
+    "train": "standard",
+    "training": "standard",
+    "calibrant": "standard",
+    "target": "target",
+    "test": "target",
+    "predict": "target",
+}
+LABELS = {"name": "lipid name", "smiles": "SMILES", "mz": "m/z", "rt_min": "retention time", "ccs": "CCS"}
+
+# Headers so vague that their cells have to bear them out.
+_VAGUE: dict[str, Callable[[str], object]] = {
+    "ion": ADDUCT.match,
+    "type": lambda text: text.lower() in ROLES,
+    "standard": lambda text: len(text) > 3 and text.lower() not in ("true", "false"),
+}
+_LIKE_A_TIME = re.compile(r"(?:rt\d*|retention)\b(?! (?:pred|low|high|index|z)\b)")
+
+
+def unique_headers(headers: Sequence[str]) -> list[str]:
+    """Headers with "column 3" for a missing one and "Area.1" for a second "Area"."""
+    taken, unique = set(headers), {}
+    for index, header in enumerate(headers, start=1):
+        name = stem = header or f"column {index}"
+        count = 0
+        while name in unique or (name != header and name in taken):
+            count += 1
+            name = f"{stem}.{count}"
+        unique[name] = index
+    return list(unique)
+
+
+def listing(headers: Sequence[str], most: int = 20) -> str:
+    return listed((repr(header[:40]) for header in headers), most=most)
+
+
+def find_header(headers: Sequence[str], wanted: str) -> str | None:
+    """The header that is spelled as `wanted`, or nearest to it without being another word."""
+    for spelling in (str, str.casefold, lambda text: words(text).replace(" ", "")):
+        for header in headers:
+            if spelling(header) == spelling(wanted.strip()) != "":
+                return header
+    return None
+
+
+def by_field(columns: Mapping[str, str | None]) -> dict[str, str]:
+    """The user's choice of columns, under the fields' own names. "" means that a field is not to be read."""
+    fields = {header_key(field): field for field in FIELDS}
+    for field in columns:
+        if header_key(field) not in fields:
+            raise LipidpropError(f"Unknown field {field!r}. Choose from: {', '.join(FIELDS)}.")
+    return {
+        fields[header_key(field)]: "" if header is None else str(header) for field, header in columns.items()
+    }
+
+
+def match_columns(
+    frame: pd.DataFrame, headers: Sequence[str], format: Format, chosen: Mapping[str, str], source: str
+) -> dict[str, list[str]]:
+    """For each field that is there, its column, or its columns if each sample has one.
+
+    `headers` are the frame's headers as the file has them, repeats included.
+    """
+    found: dict[str, list[str]] = {}
+    for field, wanted in chosen.items():
+        column = find_header(list(frame.columns), wanted)
+        if wanted and column is None:
+            raise LipidpropError(
+                f"{source} has no column {wanted!r}. Its columns: {listing(list(frame.columns))}."
+            )
+        found[field] = [column] if column else []
+
+    header_of = dict(zip(frame.columns, headers, strict=True))
+    for known in dict.fromkeys([format.name, PLAIN.name]):
+        is_plain = known == PLAIN.name
+        for field, aliases in (PLAIN if is_plain else format).headers.items():
+            if field in found:
+                continue
+            taken = {column for columns in found.values() for column in columns}
+            free = {column: header for column, header in header_of.items() if column not in taken}
+            candidates = _candidates(frame, free, aliases)
+            if is_plain and field in ("rt_min", "ccs"):
+                candidates = _only_one(field, candidates, header_of, source)
+            samples = [] if is_plain else list(per_sample(format, field, list(free)).values())
+            if samples and (not candidates or "explicit" in header_key(candidates[0])):
+                found[field] = samples
+            elif candidates:
+                found[field] = [_best(frame, field, candidates)]
+    if format is PLAIN and "name" not in found and "smiles" not in found:
+        found["name"] = name_columns(frame)[:2]
+        if len(found["name"]) > 1:
+            raise LipidpropError(_either("name", found["name"], source))
+    return {field: found[field] for field in FIELDS if found.get(field)}
+
+
+def passed_over_times(frame: pd.DataFrame) -> list[str]:
+    """Columns such as "RT pos" or "RT (h)", which the user may expect to be read."""
+    return [column for column in frame.columns if _LIKE_A_TIME.match(words(column))]
+
+
+def per_sample(format: Format, field: str, columns: Sequence[str]) -> dict[str, str]:
+    """Each sample's own column of a field."""
+    if field not in format.per_sample:
+        return {}
+    pattern = re.compile(format.per_sample[field], re.IGNORECASE)
+    return {match[1]: column for column in columns if (match := pattern.fullmatch(column))}
+
+
+def name_columns(frame: pd.DataFrame) -> list[str]:
+    """The columns that mostly hold lipid shorthand, whatever their headers."""
+    return [column for column in frame.columns if share(sample(frame[column]), has_shorthand) >= 0.5]
+
+
+def _candidates(frame: pd.DataFrame, headers: Mapping[str, str], aliases: Sequence[str]) -> list[str]:
+    rank = {key: index for index, key in enumerate(dict.fromkeys(map(header_key, aliases)))}
+    keys = {column: header_key(header) for column, header in headers.items() if header_key(header) in rank}
+    return [
+        column
+        for column in sorted(keys, key=lambda column: rank[keys[column]])
+        if keys[column] not in _VAGUE or share(sample(frame[column]), _VAGUE[keys[column]]) > 0.5
+    ]
+
+
+def _only_one(field: str, candidates: list[str], header_of: Mapping[str, str], source: str) -> list[str]:
+    spelled = {column: words(header).replace(" ", "") for column, header in header_of.items()}
+    if len(candidates) > 1 and "rtmax" in spelled.values():
+        # Beside rtmax, as XCMS writes it, rtmin is where the peak begins.
+        candidates = [column for column in candidates if spelled[column] != "rtmin"]
+    own = [column for column in candidates if header_of[column].lower() == field]
+    if len(own or candidates) > 1:
+        raise LipidpropError(_either(field, candidates, source))
+    return own or candidates
+
+
+def _either(field: str, columns: list[str], source: str) -> str:
+    return (
+        f"{source}: the columns {listing(columns)} could each be the {LABELS[field]}. "
+        f'Call one {field!r}, or in the main input choose it, as with --column "{field}={columns[0]}".'
+    )
+
+
+def _best(frame: pd.DataFrame, field: str, candidates: list[str]) -> str:
+    """The first candidate, unless it is empty, or it names samples while another names lipids."""
+    if len(candidates) == 1:
+        return candidates[0]
+    cells = {column: sample(frame[column]) for column in candidates}
+    filled = [column for column in candidates if cells[column]] or candidates
+    is_our_result = {"lipid", "lipid_class", "status"} <= set(frame.columns)
+    if field == "name" and not is_our_result:
+        return next((column for column in filled if any(map(has_shorthand, cells[column]))), filled[0])
+    return filled[0]

@@ -1,0 +1,182 @@
+"""From the columns of a table to clean values of each field."""
+
+import re
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.chem.ions.adducts import parse_adduct
+from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import blank_text, map_text, meaning, tidy
+from lipidprop.io.tables.columns import LABELS, ROLES, find_header, per_sample
+from lipidprop.io.tables.formats import NUMBER_FIELDS, TEXT_FIELDS, Format, stated_time_unit
+from lipidprop.io.tables.numbers import to_numbers
+from lipidprop.io.tables.time_units import LONGEST_RUN_MIN, UNIT_NAMES, decide_unit, split_units
+
+_UNANNOTATED = (
+    r"(?:unknown|unidentified|unannotated)(?:[ _#-]*\d+)?$|no match(?:es)?$|#(?:name\?|ref!|value!)$"
+)
+_ADDUCT_SEPARATOR = re.compile(r"\s*[,;|]\s*")
+# Beyond any lipid's m/z, CCS or time in seconds.
+_LARGEST_VALUE = 20_000
+# Below any ion's CCS in Å², and above any in nm² or as 1/K0.
+_SMALLEST_CCS = 20
+# Programs write these where they have no value.
+_NO_VALUE = (0, -1)
+# Wide enough for poor calibration, and far below the 1 Da between the nearest adducts.
+_ADDUCT_TOLERANCE_DA = 0.2
+
+
+@dataclass
+class FieldReader:
+    """Reads the fields of one table, and keeps what it had to decide and what it could not read."""
+
+    frame: pd.DataFrame
+    columns: dict[str, list[str]]
+    format: Format
+    source: str
+    decimal: str | None
+    decimal_is_forced: bool
+    rt_unit: str | None
+    preamble: str
+    spoiled: dict[int, str]
+    remarks: dict[str, str] = field(default_factory=dict)
+    problems: dict[int, str] = field(default_factory=dict)
+
+    def read(self) -> pd.DataFrame:
+        fields = pd.DataFrame(
+            {name: self._text(name) for name in TEXT_FIELDS}
+            | {name: self._number(name) for name in NUMBER_FIELDS},
+            copy=False,
+        )
+        if self.format.unannotated and "name" in self.columns:
+            # The structure beside a rejected name is that of the library entry, not of the feature.
+            fields.loc[fields["name"] == "", "smiles"] = ""
+        if self.format.neutral_mass:
+            self._choose_adducts(fields)
+        if self.format.mass_as_mz and find_header(self.columns.get("mz", []), self.format.mass_as_mz):
+            self.remarks["mz"] = "a neutral mass, converted with the adduct"
+            fields["mz"] = list(map(_mz_of, fields["adduct"], fields["mz"]))
+        # Half of "Cer 18:1;O2/16:0" would pass for another lipid.
+        if self.spoiled:
+            fields.loc[list(self.spoiled), list(TEXT_FIELDS)] = ""
+        self.problems.update(self.spoiled)
+        return fields
+
+    def _text(self, name: str) -> pd.Series:
+        if name not in self.columns:
+            return blank_text(len(self.frame))
+        unannotated = re.compile(
+            "|".join(filter(None, [_UNANNOTATED, self.format.unannotated])), re.IGNORECASE
+        )
+
+        def lipid_name(cell: Any) -> str:
+            text = meaning(cell)
+            return "" if unannotated.match(text) else text
+
+        cleaners = {"name": lipid_name, "role": lambda cell: ROLES.get(tidy(cell).lower(), "")}
+        return map_text(self.frame[self.columns[name][0]], cleaners.get(name, meaning))
+
+    def _number(self, name: str) -> np.ndarray:
+        if name not in self.columns:
+            return np.full(len(self.frame), np.nan)
+        columns = self.columns[name]
+        if len(columns) > 1:
+            values, units = self._median_of_samples(name), np.full(len(self.frame), "")
+            self.remarks[name] = f"median of {len(columns)} samples"
+        else:
+            cells = self.frame[columns[0]]
+            bare, units = split_units(cells) if name == "rt_min" else (cells, np.array([]))
+            values, unreadable = self._values(bare, columns[0])
+            self._report(unreadable, name, "is not a number")
+            values[np.isin(values, _NO_VALUE)] = np.nan
+            self._report(values < 0, name, "is negative")
+            values[values < 0] = np.nan
+            if name == "ccs":
+                self._report(values < _SMALLEST_CCS, name, "is too small to be in Å²")
+                values[values < _SMALLEST_CCS] = np.nan
+        values[list(self.spoiled)] = np.nan
+        return self._minutes(values, units) if name == "rt_min" else values
+
+    def _values(self, cells: pd.Series, column: str) -> tuple[np.ndarray, np.ndarray]:
+        where = f"{self.source}, column {column!r}"
+        return to_numbers(cells, where, self.decimal, forced=self.decimal_is_forced, limit=_LARGEST_VALUE)
+
+    def _median_of_samples(self, name: str) -> np.ndarray:
+        """Samples with no peak hold a filled-in value, which counts only where no sample has one."""
+        everywhere, detected = [], []
+        headers = {column.casefold(): column for column in self.frame.columns}
+        for sample, column in per_sample(self.format, name, self.columns[name]).items():
+            values = self._values(self.frame[column], column)[0]
+            values[values <= 0] = np.nan
+            everywhere.append(values)
+            if area := headers.get(self.format.detected.format(sample=sample).casefold()):
+                values = np.where(
+                    to_numbers(self.frame[area], self.source, self.decimal)[0] > 0, values, np.nan
+                )
+            detected.append(values)
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            median = np.nanmedian(detected, axis=0)
+            return np.where(np.isnan(median), np.nanmedian(everywhere, axis=0), median)
+
+    def _minutes(self, values: np.ndarray, cell_units: np.ndarray) -> np.ndarray:
+        column = self.columns["rt_min"][0]
+        unit, reason = self.rt_unit, "as told"
+        if not unit:
+            unit, reason = decide_unit(
+                values[cell_units == ""],
+                stated_time_unit(column) or self.format.rt_unit,
+                f"{self.source}: column {column!r}",
+                minutes_from=self.format.minutes_from if self._is_from(self.format.minutes_from) else "",
+            )
+        said = f"{UNIT_NAMES[unit]}: {reason}" if reason else UNIT_NAMES[unit]
+        if (cell_units != "").any():
+            said = "each cell's own unit" + (f", else {said}" if (values[cell_units == ""] > 0).any() else "")
+        self.remarks["rt_min"] = ", ".join(filter(None, [self.remarks.get("rt_min"), said]))
+        minutes = np.where((cell_units == "s") | ((cell_units == "") & (unit == "s")), values / 60, values)
+        if not self.rt_unit:
+            self._report(minutes > LONGEST_RUN_MIN, "rt_min", f"is later than {LONGEST_RUN_MIN} minutes")
+            minutes[minutes > LONGEST_RUN_MIN] = np.nan
+        return minutes
+
+    def _is_from(self, program: str) -> bool:
+        first_rows = " ".join(map(str, self.frame.head(20).to_numpy().ravel())) if program else ""
+        return program.lower() in f"{self.preamble} {first_rows}".lower()
+
+    def _report(self, rows: np.ndarray, name: str, fault: str) -> None:
+        indices = np.flatnonzero(rows)
+        for row, cell in zip(indices.tolist(), self.frame[self.columns[name][0]].iloc[indices], strict=True):
+            problem = f"the {LABELS[name]} {tidy(cell)[:40]!r} {fault}"
+            self.problems[row] = f"{self.problems[row]}; {problem}" if row in self.problems else problem
+
+    def _choose_adducts(self, fields: pd.DataFrame) -> None:
+        """Where a cell lists all the adducts of a compound, keep the one whose m/z the row gives."""
+        several = np.flatnonzero(fields["adduct"].str.contains(_ADDUCT_SEPARATOR.pattern))
+        if not len(several):
+            return
+        column = find_header(list(self.frame.columns), self.format.neutral_mass)
+        masses = self._values(self.frame[column], column)[0] if column else np.full(len(fields), np.nan)
+        rows = zip(fields["adduct"].iloc[several], masses[several], fields["mz"].iloc[several], strict=True)
+        fields.loc[several.tolist(), "adduct"] = [_adduct_at(*row) for row in rows]
+
+
+def _mz_of(adduct: str, mass: float) -> float:
+    try:
+        return round(parse_adduct(adduct).mz(mass), 5)
+    except LipidpropError:
+        return np.nan
+
+
+def _adduct_at(cell: str, mass: float, mz: float) -> str:
+    """The adduct of a list that puts `mass` at `mz`. If none does, the list stays: none may be assumed."""
+    errors = {}
+    for text in _ADDUCT_SEPARATOR.split(cell):
+        try:
+            errors[text] = abs(parse_adduct(text).mz(mass) - mz)
+        except LipidpropError:
+            continue
+    near = [text for text, error in errors.items() if error < _ADDUCT_TOLERANCE_DA]
+    return min(near, key=errors.__getitem__, default=cell)

@@ -1,0 +1,81 @@
+"""The kinds of export that are recognised, and how their headers are compared."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from importlib.resources import files
+
+from lipidprop.errors import LipidpropError
+
+TEXT_FIELDS = ("name", "smiles", "adduct", "feature", "role")
+NUMBER_FIELDS = ("mz", "rt_min", "ccs")
+FIELDS = TEXT_FIELDS + NUMBER_FIELDS
+
+TIME_UNITS = dict.fromkeys(("min", "mins", "minute", "minutes"), "min") | dict.fromkeys(
+    ("s", "sec", "secs", "second", "seconds"), "s"
+)
+_TIME_UNIT = re.compile(rf"(?:(?: in)? |(?<=^rt)|(?<=time))({'|'.join(TIME_UNITS)})$")
+_AREA_UNIT = re.compile(r"(?:(?<=ccs)|(?<=section))(?: ?n2| in| sq| (?:a|angstroms?) ?2?)+$")
+
+
+@dataclass(frozen=True)
+class Format:
+    """One table of formats.toml, which explains each entry."""
+
+    name: str
+    title: str
+    headers: dict[str, list[str]]
+    signatures: list[list[str]] = field(default_factory=list)
+    per_sample: dict[str, str] = field(default_factory=dict)
+    detected: str = ""
+    rt_unit: str = ""
+    minutes_from: str = ""
+    unannotated: str = ""
+    neutral_mass: str = ""
+    mass_as_mz: str = ""
+    mz_is_measured: bool = True
+
+    def is_signed_by(self, keys: set[str]) -> bool:
+        return any(all(header_key(header) in keys for header in headers) for headers in self.signatures)
+
+
+FORMATS = {
+    name: Format(name, **entries)
+    for name, entries in tomllib.loads(
+        files(__package__).joinpath("formats.toml").read_text(encoding="utf-8")
+    ).items()
+}
+PLAIN = FORMATS["plain"]
+
+
+def words(header: str) -> str:
+    """A header in lower case, without accents or punctuation: "CCS (Å²)" is "ccs a2"."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", header) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", letters.casefold()))
+
+
+@lru_cache(maxsize=4096)
+def header_key(header: str) -> str:
+    """What is left of a header without its case, spaces, punctuation and unit."""
+    return _AREA_UNIT.sub("", _TIME_UNIT.sub("", words(header))).replace(" ", "")
+
+
+def stated_time_unit(header: str) -> str:
+    """The unit that a header states, "min" or "s", or "" for none."""
+    match = _TIME_UNIT.search(words(header))
+    return TIME_UNITS[match[1]] if match else ""
+
+
+def recognise(headers: Iterable[str]) -> Format:
+    keys = {header_key(header) for header in headers}
+    return next((format for format in FORMATS.values() if format.is_signed_by(keys)), PLAIN)
+
+
+def find_format(text: str) -> Format:
+    for format in FORMATS.values():
+        if header_key(text) in (header_key(format.name), header_key(format.title)):
+            return format
+    raise LipidpropError(f"Unknown format {text!r}. Choose from: {', '.join(FORMATS)}.")

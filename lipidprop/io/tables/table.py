@@ -1,0 +1,183 @@
+"""The one way in for every table: a file, an upload, a DataFrame or a list of names."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import blank_text
+from lipidprop.io.tables.columns import (
+    LABELS,
+    by_field,
+    find_header,
+    listing,
+    match_columns,
+    passed_over_times,
+)
+from lipidprop.io.tables.fields import FieldReader
+from lipidprop.io.tables.formats import FORMATS, find_format, recognise
+from lipidprop.io.tables.numbers import to_numbers
+from lipidprop.io.tables.sources import FileOptions, load
+from lipidprop.io.tables.time_units import parse_unit
+from lipidprop.messages import log
+
+_DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """A user's table as it came (`original`), and what lipidprop took from it (`fields`), row for row."""
+
+    source: str
+    """What messages call it."""
+    format: str
+    original: pd.DataFrame
+    fields: pd.DataFrame
+    """name, smiles, adduct, feature and role, with "" for missing; mz, rt_min and ccs, with NaN."""
+    columns: dict[str, str]
+    """The input's column for each field that was found; the first of them if each sample has one."""
+    problems: pd.Series
+    """What could not be read in each row, or ""."""
+    path: Path | None = None
+    _rows: np.ndarray | None = None
+    _decimal: str | None = None
+    _decimal_is_forced: bool = False
+    _remarks: tuple[str, ...] = ()
+    _field_remarks: Mapping[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.original)
+
+    def __repr__(self) -> str:
+        return f"<Table {self.describe()}>"
+
+    @property
+    def mz_is_measured(self) -> bool:
+        """False where the m/z is a setting of the method, often rounded, so that it is no mass error."""
+        return FORMATS[self.format].mz_is_measured
+
+    def where(self, index: int) -> str:
+        """Where a row is: as a spreadsheet numbers it for a file, and counted from 1 otherwise."""
+        return f"{self.source}, row {index + 1 if self._rows is None else self._rows[index]}"
+
+    def require(self, *fields: str) -> None:
+        """Raise unless each field has a column. SMILES may stand in for names."""
+        present = {*self.columns, *(["name"] if "smiles" in self.columns else [])}
+        if missing := [name for name in fields if name not in present]:
+            labels = " and no ".join(LABELS.get(name, name) for name in missing)
+            raise LipidpropError(
+                f"{self.source} has no {labels} column. "
+                f"Its columns: {listing(list(self.original.columns))}. "
+                f"Call one {missing[0]!r}, or in the main input choose it with --column {missing[0]}=HEADER."
+            )
+
+    def find(self, *aliases: str) -> str | None:
+        """The column with the first of these headers, in any case, spacing or punctuation."""
+        headers = list(self.original.columns)
+        return next(filter(None, (find_header(headers, alias) for alias in aliases)), None)
+
+    def numbers(self, column: str, *, limit: float = np.inf) -> pd.Series:
+        """A column as floats, read with the file's decimal mark. A cell that is no number gives NaN.
+
+        `limit` is the largest value that makes sense. It settles whether 184,073 is 184.073, and a value
+        beyond it gives NaN too.
+        """
+        if column not in self.original:
+            known = listing(list(self.original.columns))
+            raise LipidpropError(f"{self.source} has no column {column!r}. Its columns: {known}.")
+        where = f"{self.source}, column {column!r}"
+        values, _ = to_numbers(
+            self.original[column], where, self._decimal, forced=self._decimal_is_forced, limit=limit
+        )
+        return pd.Series(np.where(values > limit, np.nan, values), name=column)
+
+    def describe(self) -> str:
+        """Which format, columns and retention time unit were taken."""
+        about = [FORMATS[self.format].title, f"{len(self):,} row{'s' * (len(self) != 1)}", *self._remarks]
+        taken = [
+            f"{name} = {column!r}"
+            + (f" ({self._field_remarks[name]})" if name in self._field_remarks else "")
+            for name, column in self.columns.items()
+        ]
+        return f"{self.source}: {', '.join(about)}; {', '.join(taken) or 'no known column'}"
+
+
+TableSource: TypeAlias = str | os.PathLike[str] | IO[bytes] | pd.DataFrame | Iterable[Any] | Table
+
+
+def read_table(
+    source: TableSource,
+    *,
+    format: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    rt_unit: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """Read a table of lipids or features. Each option overrides what would be detected.
+
+    Every workflow takes the result in place of a path, which is how to give it these options.
+
+    Args:
+        source: A path, an open file, a DataFrame, a list of names, one name, or the text of a table.
+        format: The program that wrote it, such as "skyline", or "plain".
+        columns: The header of each field's column, such as {"rt_min": "Apex"}. None leaves a field unread.
+        rt_unit: "min" or "s".
+        sheet: The name of a workbook's sheet, or its number from 1.
+        encoding: The encoding of a text file, such as "cp1250".
+        decimal: "." or ",".
+    """
+    if isinstance(source, Table):
+        if any(option is not None for option in (format, columns, rt_unit, sheet, encoding, decimal)):
+            raise LipidpropError(
+                f"{source.source} is already read. Give the options to the first read_table."
+            )
+        return source
+    if decimal is not None and decimal not in _DECIMAL_MARKS:
+        raise LipidpropError(f"Unknown decimal mark {decimal!r}. Use . or ,")
+    options = FileOptions(
+        format=find_format(format).name if format else None,
+        columns=by_field(columns or {}),
+        sheet=sheet,
+        encoding=encoding,
+        decimal=_DECIMAL_MARKS.get(decimal or ""),
+    )
+    rt_unit = parse_unit(rt_unit) if rt_unit else None
+
+    loaded = load(source, options)
+    known = FORMATS[options.format or loaded.format or recognise(loaded.headers).name]
+    found = match_columns(loaded.frame, loaded.headers, known, options.columns, loaded.source)
+    if "rt_min" not in {*found, *options.columns} and (times := passed_over_times(loaded.frame)):
+        loaded.remarks.append(f"{listing(times, 3)} not taken as the retention time (see --column)")
+    mark, is_forced = options.decimal or loaded.decimal, options.decimal is not None
+    reader = FieldReader(
+        loaded.frame, found, known, loaded.source, mark, is_forced, rt_unit, loaded.preamble, loaded.spoiled
+    )
+    fields = reader.read()
+    problems = blank_text(len(fields))
+    if reader.problems:
+        problems.iloc[list(reader.problems)] = list(reader.problems.values())
+
+    table = Table(
+        source=loaded.source,
+        format=known.name,
+        original=loaded.frame,
+        fields=fields,
+        columns={name: columns[0] for name, columns in found.items()},
+        problems=problems,
+        path=loaded.path,
+        _rows=loaded.rows,
+        _decimal=mark,
+        _decimal_is_forced=is_forced,
+        _remarks=tuple(loaded.remarks),
+        _field_remarks=reader.remarks,
+    )
+    if loaded.rows is not None or list(loaded.frame.columns) != ["name"]:
+        log.info("Read %s", table.describe())
+    return table

@@ -1,0 +1,189 @@
+"""Predictions as the files that Skyline, MS-DIAL and mzmine import.
+
+The frame has the columns name, lipid, lipid_class, formula, structure, ion, mz_calc, rt_pred, rt_low,
+rt_high, ccs_pred and status. For Skyline it may add precursor_mz, product_mz, product and product_charge.
+"""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.chem.formula import Formula
+from lipidprop.chem.ions.adducts import parse_adduct
+from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import guard, map_text, tidy
+from lipidprop.io.write.output import atomic_path, check_output, delimited_text
+from lipidprop.messages import warn
+
+_TEXT = ("name", "lipid", "lipid_class", "formula", "structure", "ion", "status", "product")
+_DECIMALS = {
+    "mz_calc": 5,
+    "precursor_mz": 5,
+    "product_mz": 5,
+    "rt_pred": 3,
+    "rt_low": 3,
+    "rt_high": 3,
+    "ccs_pred": 2,
+}
+_SKYLINE_ISOTOPES = {"D": "H'", "13C": "C'", "15N": "N'", "18O": "O'", "17O": 'O"'}
+_MSDIAL_HEADER = ("Name", "MZ", "RT (min)", "Adduct", "InChIKey", "Formula", "SMILES", "Ontology", "CCS")
+
+
+def skyline_list(frame: pd.DataFrame) -> pd.DataFrame:
+    """A transition list. Without products, Skyline takes each row for a precursor ion."""
+    rows = _usable(frame)
+    charge = _by_value(rows["ion"], lambda ion: parse_adduct(ion).charge)
+    precursor = rows["precursor_mz"].fillna(rows["mz_calc"])
+    # Skyline centres the window on the time, and wants its whole width.
+    window = 2 * rows[["rt_low", "rt_high"]].sub(rows["rt_pred"], axis=0).abs().max(axis=1)
+    columns = {
+        "Molecule List Name": rows["lipid_class"].replace("", "Other"),
+        "Molecule Name": rows["name"],
+        "Molecular Formula": map_text(rows["formula"], skyline_formula),
+        "Precursor Adduct": rows["ion"],
+        "Precursor m/z": precursor,
+        "Precursor Charge": charge,
+    }
+    if (has_product := rows["product_mz"].notna()).any():
+        product_charge = (rows["product_charge"].abs().fillna(1) * np.sign(charge)).astype(int)
+        columns |= {
+            "Product Name": rows["product"].where(has_product, "precursor"),
+            "Product m/z": rows["product_mz"].fillna(precursor),
+            "Product Charge": product_charge.where(has_product, charge),
+        }
+    optional = {
+        "Explicit Retention Time": rows["rt_pred"],
+        "Explicit Retention Time Window": window.round(3).where(window > 0),
+        "Collision Cross Section": rows["ccs_pred"],
+    }
+    columns |= {header: values for header, values in optional.items() if values.notna().any()}
+    return pd.DataFrame(columns).drop_duplicates(ignore_index=True)
+
+
+def skyline_formula(formula: str) -> str:
+    """A formula with its heavy atoms primed: C41H73D7NO8P is C41H73H'7NO8P."""
+    counts = Formula.parse(formula)
+    parts = []
+    for element, count in counts.items():
+        if element[0].isdigit() and element not in _SKYLINE_ISOTOPES:
+            return ""  # Skyline then goes by the m/z.
+        parts.append(f"{_SKYLINE_ISOTOPES.get(element, element)}{count if count > 1 else ''}")
+    return "".join(parts)
+
+
+def mzmine_database(frame: pd.DataFrame) -> pd.DataFrame:
+    """A local compound database."""
+    rows = _usable(frame).drop_duplicates(["name", "ion", "rt_pred"])
+    remarks = (
+        rows["status"].map({"extrapolated": "extrapolated by lipidprop"}).fillna("predicted by lipidprop")
+    )
+    columns = {
+        "name": rows["name"],
+        "mz": rows["mz_calc"],
+        "neutral_mass": _by_value(rows["formula"], lambda formula: round(Formula.parse(formula).mass, 5)),
+        "rt": rows["rt_pred"],
+        "formula": rows["formula"],
+        "smiles": rows["structure"],
+        "comment": remarks,
+        "adduct": rows["ion"],
+        "CCS": rows["ccs_pred"],
+    }
+    return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def msdial_lines(frame: pd.DataFrame) -> Iterator[str]:
+    """A text library: ASCII, read by position, with no quoting.
+
+    One blank RT or CCS makes MS-DIAL reject it all, so a missing RT is -1 and a row with no CCS ends early.
+    The InChIKey stays blank, since most names do not fix one structure.
+    """
+    rows = _usable(frame).drop_duplicates(["name", "ion", "rt_pred"])
+    columns = [
+        "name",
+        "lipid",
+        "mz_calc",
+        "rt_pred",
+        "ion",
+        "formula",
+        "structure",
+        "lipid_class",
+        "ccs_pred",
+    ]
+    yield "\t".join(_MSDIAL_HEADER) + "\n"
+    for name, lipid, mz, rt, ion, formula, smiles, lipid_class, ccs in rows[columns].itertuples(index=False):
+        if not name.isascii() or guard(name) != name:
+            name = guard(lipid.encode("ascii", "replace").decode())
+        time = "-1" if np.isnan(rt) else f"{rt:.3f}"
+        cells = [name, f"{mz:.5f}", time, ion, "", formula, smiles, lipid_class or "Others"]
+        yield "\t".join(cells if np.isnan(ccs) else [*cells, f"{ccs:.2f}"]) + "\n"
+
+
+# For each program, the suffixes that it opens and the file's text. None gets a byte-order mark.
+LIBRARY_FORMATS: dict[str, tuple[tuple[str, ...], Callable[[pd.DataFrame], Iterable[str]]]] = {
+    "skyline": ((".csv",), lambda frame: delimited_text(skyline_list(frame), ",")),
+    "msdial": ((".txt", ".tsv"), msdial_lines),
+    "mzmine": ((".csv",), lambda frame: delimited_text(mzmine_database(frame), ",")),
+}
+
+
+def check_library_output(path: str | Path | None, format: str, inputs: Iterable[object] = ()) -> None:
+    """Refuse an unknown format or an unfit path. Call it before long work, too."""
+    if format not in LIBRARY_FORMATS:
+        raise LipidpropError(f"Unknown library format {format!r}. Choose from: {', '.join(LIBRARY_FORMATS)}.")
+    check_output(path, inputs)
+    suffixes = LIBRARY_FORMATS[format][0]
+    if path is not None and Path(path).suffix.lower() not in (*suffixes, ""):
+        raise LipidpropError(
+            f"Cannot write {path}: the name of a file for {format} must end in {suffixes[0]}."
+        )
+
+
+def write_library(
+    frame: pd.DataFrame, path: str | Path | None, format: str, *, inputs: Iterable[object] = ()
+) -> None:
+    """Write a file for "skyline", "msdial" or "mzmine"; to standard output for None."""
+    check_library_output(path, format, inputs)
+    texts = LIBRARY_FORMATS[format][1](frame)
+    if path is None:
+        sys.stdout.writelines(texts)
+        sys.stdout.flush()
+        return
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(texts)
+
+
+def library_bytes(frame: pd.DataFrame, format: str) -> bytes:
+    """The file that `write_library` would write, for a download."""
+    check_library_output(None, format)
+    return "".join(LIBRARY_FORMATS[format][1](frame)).encode()
+
+
+def _usable(frame: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have an ion, with every column present, rounded, and NaN for a value of zero or less."""
+    given = frame.reset_index(drop=True).reindex(columns=[*_TEXT, *_DECIMALS, "product_charge"])
+    rows = pd.DataFrame({column: map_text(given[column], tidy) for column in _TEXT})
+    rows["name"] = rows["name"].where(rows["name"] != "", rows["lipid"])
+    for column, decimals in _DECIMALS.items():
+        rows[column] = pd.to_numeric(given[column], errors="coerce").astype(float).round(decimals)
+    # mzmine matches an RT or CCS of zero with everything.
+    for column in ("rt_pred", "ccs_pred"):
+        rows[column] = rows[column].where(rows[column] > 0)
+    rows["product_charge"] = pd.to_numeric(given["product_charge"], errors="coerce").astype(float)
+    rows["mz_calc"] = rows["mz_calc"].fillna(rows["precursor_mz"])
+
+    usable = (rows["status"] != "error") & rows["mz_calc"].notna() & (rows["ion"] != "")
+    if not usable.any():
+        raise LipidpropError("There is nothing to write: no row has a lipid that could be read, with an ion.")
+    if not usable.all():
+        warn(
+            f"Left {(~usable).sum():,} of {len(rows):,} rows out, for an error or a missing ion; "
+            f"the first is {rows['name'][~usable].iloc[0]!r}. The plain table gives each reason."
+        )
+    return rows[usable].reset_index(drop=True)
+
+
+def _by_value(column: pd.Series, compute: Callable[[str], float]) -> pd.Series:
+    return column.map({value: compute(value) for value in column.unique() if value})

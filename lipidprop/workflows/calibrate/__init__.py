@@ -1,0 +1,1 @@
+"""Standards to a calibration."""

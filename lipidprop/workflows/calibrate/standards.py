@@ -1,0 +1,86 @@
+"""A table of standards to the measurements that calibration can use."""
+
+from dataclasses import dataclass
+from math import isnan
+
+from lipidprop.errors import LipidpropError
+from lipidprop.io.tables.table import Table
+from lipidprop.messages import listed, warn
+from lipidprop.workflows.entries import Entry, read_entry
+
+FIELDS = ("name", "smiles", "adduct", "rt_min", "ccs")
+MOST_STANDARDS = 6000  # Memory grows with the square: 5,000 take about 2.4 GB.
+# Singly charged lipids lie well inside this range, and inverse mobilities and drift times below it.
+_CCS_RANGE = (80.0, 900.0)
+
+
+@dataclass(frozen=True)
+class Standard:
+    """A lipid with its measured RT, CCS or both."""
+
+    entry: Entry
+    rt_min: float
+    ccs: float
+    # As the user gave them. A saved calibration keeps these, and not what was read from them.
+    name: str = ""
+    smiles: str = ""
+    adduct: str = ""
+    unread: str = ""  # What was wrong with a cell of its row.
+
+    @classmethod
+    def read(
+        cls, name: str, smiles: str, adduct: str, rt_min: float, ccs: float, unread: str = ""
+    ) -> "Standard":
+        return cls(read_entry(name, smiles, adduct), rt_min, ccs, name, smiles, adduct, unread)
+
+    @property
+    def has_rt(self) -> bool:
+        return self.rt_min > 0 and self.entry.lipid is not None
+
+    @property
+    def has_ccs(self) -> bool:
+        return _CCS_RANGE[0] < self.ccs < _CCS_RANGE[1] and self.entry.ion is not None
+
+    @property
+    def problem(self) -> str:
+        """Why the row, or a part of it, is not used."""
+        entry = self.entry
+        if self.unread:
+            return self.unread
+        if entry.lipid is None:
+            return entry.error
+        if isnan(self.ccs) or self.has_ccs:
+            return "" if self.has_rt or self.has_ccs else "it has no retention time and no CCS"
+        if entry.ion is None:
+            return f"its CCS is not used, as {entry.error or 'it has no adduct'}"
+        return f"its CCS of {self.ccs:g} is not used, as that is no lipid's cross section in Å²"
+
+
+def has_standards(table: Table) -> bool:
+    """Whether rows are marked as standards, as ReTimeML's Train rows are."""
+    return bool((table.fields["role"] == "standard").any())
+
+
+def read_standards(table: Table) -> tuple[Standard, ...]:
+    """Every row, or only those marked as standards if any is. Warns of those that cannot be used."""
+    table.require("name")
+    if "ccs" not in table.columns:
+        table.require("rt_min")
+    fields = table.fields[table.fields["role"] == ("standard" if has_standards(table) else "")]
+    if len(fields) > MOST_STANDARDS:
+        raise LipidpropError(
+            f"{table.source} has {len(fields):,} standards. At most {MOST_STANDARDS:,} are taken."
+        )
+    rows = fields[list(FIELDS)].assign(unread=table.problems[fields.index])
+    standards = tuple(Standard.read(*row) for row in rows.to_numpy().tolist())
+    problems = [
+        f"{table.where(row)}: {problem.rstrip('.')}"
+        for row, standard in zip(fields.index, standards, strict=True)
+        if (problem := standard.problem)
+    ]
+    cases = listed(problems, "; ", most=5)
+    if problems and not any(standard.has_rt or standard.has_ccs for standard in standards):
+        raise LipidpropError(f"{table.source} has no usable standard. {cases}.")
+    if problems:
+        warn(f"Not every standard can be used. {cases}.")
+    return standards

@@ -1,0 +1,102 @@
+"""Standards in, a calibration out."""
+
+import numpy as np
+import pandas as pd
+
+from lipidprop.calibration.recipes.fit import RecipeFit
+from lipidprop.errors import LipidpropError
+from lipidprop.io.tables.table import Table, TableSource, read_table
+from lipidprop.messages import log, warn
+from lipidprop.models.checkpoint import ModelSource, load_model
+from lipidprop.workflows.calibrate.fitting import Choices, named_methods
+from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.standards import Standard, has_standards, read_standards
+from lipidprop.workflows.calibrate.summary import describe_suspects
+
+# Leave-one-out errors beyond this share of the latest standard's time mean that no mode explains the standards.
+_POOR_FIT = 0.1
+_FEWEST_TO_JUDGE = 6
+
+
+def calibrate(
+    standards: TableSource | None = None,
+    *,
+    mode: str = "auto",
+    recipe: str | None = None,
+    lc_method: str | None = None,
+    model: ModelSource = "net",
+) -> Calibration:
+    """Learn an LC method and a mobility instrument from two or more standards.
+
+    Args:
+        standards: A table with `name`, and `rt_min` and/or `adduct` and `ccs`.
+        mode: "gradient", "isocratic", "hilic", "sfc", or "rp" for either of the first two. "auto" finds out.
+        recipe: "retimeml" or "ecn", to predict RT by that published recipe instead.
+        lc_method: One of `lc_methods()`. Standards are then optional.
+        model: The model that the self-report describes. The calibration itself serves any model.
+    """
+    choices = Choices(mode.lower(), recipe and recipe.lower(), lc_method)
+    if standards is None and lc_method is None:
+        raise LipidpropError("Give standards to calibrate on, or the name of a published LC method.")
+    rows, path = tuple[Standard, ...](), None
+    if standards is not None:
+        table = read_table(standards)
+        rows, path = read_standards(table), table.path
+        if lc_method is None:
+            _require_enough(rows, table.source)
+    loaded = load_model(model)
+    calibration = Calibration(rows, choices, loaded, path)
+    report = calibration.standards
+    retention = fits_of(calibration, loaded).rt
+    if isinstance(retention, RecipeFit) and all(map(retention.out_of_domain, retention.references)):
+        raise LipidpropError(f"With these standards, {retention.out_of_domain(retention.references[0])}.")
+    suspects = describe_suspects(report)
+    log.info(calibration.summary().removesuffix(suspects).rstrip())
+    if suspects:
+        warn(suspects)
+    errors = report["rt_error"].dropna().abs()
+    if len(errors) >= _FEWEST_TO_JUDGE and errors.median() > _POOR_FIT * report["rt_min"].max():
+        warn(
+            f"The standards predict each other poorly, to {errors.median():.2f} min. "
+            "Check that names and times are in the same rows, and that all come from one method."
+        )
+    return calibration
+
+
+def given_or_own(calibration: CalibrationSource, table: Table, model: ModelSource) -> CalibrationSource:
+    """Without a calibration, the rows of the input that are marked as standards make one."""
+    return calibrate(table, model=model) if calibration is None and has_standards(table) else calibration
+
+
+def lc_methods(*, model: ModelSource = "net") -> pd.DataFrame:
+    """The training methods that `calibrate(lc_method=...)` takes."""
+    return pd.DataFrame(
+        [
+            (
+                name,
+                "hilic" if method.class_separation else "gradient",
+                method.lipids,
+                " ".join(method.classes),
+            )
+            for name, method in named_methods(load_model(model)).items()
+        ],
+        columns=["lc_method", "mode", "lipids", "classes"],
+    )
+
+
+def _require_enough(standards: tuple[Standard, ...], source: str) -> None:
+    with_rt = [standard for standard in standards if standard.has_rt]
+    lipids = len({standard.entry.lipid for standard in with_rt})
+    ions = len({standard.entry for standard in standards if standard.has_ccs})
+    if lipids < 2 and ions < 2:
+        raise LipidpropError(
+            f"{source} has too few usable standards: {lipids} with a retention time and {ions} with an adduct "
+            "and a CCS. Calibration needs at least 2 different lipids."
+        )
+    if lipids == 1:
+        warn("RT is not calibrated: only one standard has a retention time.")
+    elif lipids and np.ptp([standard.rt_min for standard in with_rt]) == 0:
+        raise LipidpropError(
+            f"{source}: all standards have the same retention time, {with_rt[0].rt_min:g} min. "
+            "Calibration needs standards that elute at different times."
+        )

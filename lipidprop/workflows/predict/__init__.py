@@ -1,0 +1,1 @@
+"""Lipids to RT and CCS."""

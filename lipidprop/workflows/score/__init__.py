@@ -1,0 +1,1 @@
+"""Candidate annotations to ranks and verdicts."""

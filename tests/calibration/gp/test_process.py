@@ -1,0 +1,63 @@
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from lipidprop.calibration.gp.kernel import Points, Term, covariance, variance
+from lipidprop.calibration.gp.links import Link
+from lipidprop.calibration.gp.process import SAMPLE, Prior, extend, fit
+
+TERMS = (Term("trend", 1.0, smooth="x"), Term("trend", 0.3, linear="x"), Term("groups", 0.5, same="group"))
+PRIOR = Prior(lambda points: np.zeros(len(points.x)), Link(np.zeros(1), np.eye(1)), TERMS, 0.0, 0.1, 5.0, 4.0)
+
+
+@dataclass(frozen=True)
+class Line(Points):
+    x: np.ndarray
+    group: np.ndarray
+
+
+def draw(size, seed):
+    """Simulated measurements from the prior itself."""
+    random = np.random.default_rng(seed)
+    points = Line(np.ones(size), random.uniform(-2, 2, (size, 1)), random.integers(4, size=size))
+    spread = covariance(TERMS, points, points) + 1 + 0.1**2 * np.eye(size)
+    return points, np.linalg.cholesky(spread) @ random.normal(size=size)
+
+
+def test_variance_is_the_diagonal_of_covariance():
+    points, _ = draw(20, 0)
+    np.testing.assert_allclose(variance(TERMS, points), covariance(TERMS, points, points).diagonal())
+
+
+@pytest.mark.parametrize("standards", [0, 3, 30])
+def test_intervals_are_honest_when_the_prior_is_true(standards):
+    held = []
+    for seed in range(60):
+        points, values = draw(standards + 20, seed)
+        process = fit(PRIOR, points.take(slice(standards)), values[:standards])
+        mean, spread = process.predict(points.take(slice(standards, None)))
+        held.append(np.abs(values[standards:] - mean) < 1.645 * np.sqrt(spread))
+    assert 0.85 < np.mean(held) < 0.95
+
+
+def test_leave_one_out_errors_are_those_of_leaving_one_out():
+    points, values = draw(40, 1)
+    process = fit(PRIOR, points, values)
+    for row in range(3):
+        others = np.delete(np.arange(40), row)
+        mean, _ = fit(PRIOR, points.take(others), values[others]).predict(points.take(np.array([row])))
+        assert process.loo_error[row] == pytest.approx(values[row] - mean[0], abs=0.05)
+
+
+def test_standards_beyond_the_sample_count_too():
+    points, values = draw(3 * SAMPLE + 300, 2)
+    values[5] += 8
+    known, hidden = slice(3 * SAMPLE), slice(3 * SAMPLE, None)
+    sample = fit(PRIOR, points.take(known), values[known])
+    whole = extend(sample, points.take(known), values[known])
+    errors = [
+        np.abs(process.predict(points.take(hidden))[0] - values[hidden]).mean() for process in (sample, whole)
+    ]
+    assert errors[1] < errors[0]
+    assert np.flatnonzero(whole.wrong > 0.5).tolist() == [5]

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from lipidprop import LipidpropError, read_table
+from lipidprop.io.spectra.msp import update_msp
+
+BEFORE = (
+    'NAME: PC 34:1\nRETENTIONTIME:  -1 \nCOMMENT: café\nNum Peaks: 1\n184.07\t100\t"a: b"\n\n\n'
+    "Name: Unknown\nRetentionTime: 3.25\nCCS: 200\nNum Peaks: 0\n\n"
+    "PRECURSORMZ: 718.54\nNAME: PE 34:1\nRT: 400 s\nCollisionCrossSection:\nNum Peaks: 1\n577.5 10\n"
+    "NAME: PS 34:1"
+)
+AFTER = (
+    "NAME: PC 34:1\nRETENTIONTIME:  7.500 \nCOMMENT: café\nCCS: 285.25\n"
+    'Num Peaks: 1\n184.07\t100\t"a: b"\n\n\n'
+    "Name: Unknown\nRetentionTime: 3.25\nCCS: 200\nNum Peaks: 0\n\n"
+    "PRECURSORMZ: 718.54\nNAME: PE 34:1\nRT: 480.000 s\nCollisionCrossSection:275.00\n"
+    "Num Peaks: 1\n577.5 10\n"
+    "NAME: PS 34:1\nRETENTIONTIME: 6.000\nCCS: 280.00"
+)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16"])
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_only_the_values_change(tmp_path, encoding, end):
+    source, path = tmp_path / "in.msp", tmp_path / "out.msp"
+    source.write_bytes(BEFORE.replace("\n", end).encode(encoding))
+    update_msp(source, path, rt_min=[7.5, np.nan, 8, 6], ccs=[285.25, np.nan, 275, 280])
+    assert path.read_bytes() == AFTER.replace("\n", end).encode(encoding)
+    fields = read_table(path).fields
+    assert fields["name"].tolist() == ["PC 34:1", "", "PE 34:1", "PS 34:1"]
+    assert fields["rt_min"].tolist() == [7.5, 3.25, 8, 6]
+    assert fields["ccs"].tolist() == [285.25, 200, 275, 280]
+
+
+def test_refusals(tmp_path):
+    source = tmp_path / "in.msp"
+    source.write_text(BEFORE, encoding="utf-8")
+    with pytest.raises(LipidpropError, match="never written over"):
+        update_msp(source, source, ccs=[1, 2, 3, 4])
+    with pytest.raises(LipidpropError, match="4 records, but 1"):
+        update_msp(source, tmp_path / "out.msp", ccs=[1])
+    assert list(tmp_path.iterdir()) == [source]
