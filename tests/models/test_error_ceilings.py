@@ -32,11 +32,14 @@ def classes_over_ccs_ceiling(root, model, ceilings):
 
 
 def classes_over_rt_ceiling(root, model):
-    """Three gradients that the model never saw, each calibrated on every fourth lipid."""
+    """Three gradients that the model never saw, each calibrated on every fourth lipid.
+
+    The mode is set, or a regression on the standards alone would stand in for a useless model.
+    """
     errors = []
     for tissue in ("serum", "csf", "liver"):
         measured = pd.read_csv(root / "examples" / "corpus" / f"rt_allwright_{tissue}.csv")
-        calibration = lipidprop.calibrate(measured[::4], model=model)
+        calibration = lipidprop.calibrate(measured[::4], mode="gradient", model=model)
         result = lipidprop.predict(measured.drop(measured.index[::4]), calibration, model=model)
         error = (100 * (result["rt_pred"] / result["rt_min"] - 1)).abs()
         errors.append(error.groupby(result["lipid_class"]).median())
