@@ -95,6 +95,7 @@ def _assemble(description: dict[str, Any], arrays: dict[str, np.ndarray]) -> Mod
         prevalence=Prevalence(
             {name: KindStatistics(**entry) for name, entry in prevalence["kinds"].items()},
             prevalence["adducts"],
+            prevalence.get("species", {}),
         ),
         lc_methods={
             name: LcMethod(**entry, warp=arrays[f"warp/{name}"], mix=arrays[f"mix/{name}"])

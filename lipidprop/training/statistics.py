@@ -7,7 +7,7 @@ import pandas as pd
 
 from lipidprop.models import warp
 from lipidprop.models.model import LcMethod
-from lipidprop.models.prevalence import KindStatistics, Prevalence, composition
+from lipidprop.models.prevalence import KindStatistics, Prevalence, composition, species_name
 from lipidprop.models.support import ClassSupport, Support
 from lipidprop.training.corpus import Corpus
 from lipidprop.training.design import Design
@@ -56,7 +56,9 @@ def measure_prevalence(corpus: Corpus) -> Prevalence:
     }
     reports = reports[reports["lipid_class"] != ""].drop(columns="ion").drop_duplicates()
     kinds = {str(kind): _kind_statistics(part, len(reports)) for kind, part in reports.groupby("kind")}
-    return Prevalence(kinds, adducts)
+    natural = rows[[bool(lipid.lipid_class) and not lipid.labelled for lipid in rows["lipid"]]]
+    labs = natural["lab"].groupby(natural["lipid"].map(species_name)).nunique()
+    return Prevalence(kinds, adducts, {str(name): int(count) for name, count in labs.items()})
 
 
 def _kind_statistics(reports: pd.DataFrame, total: int) -> KindStatistics:
