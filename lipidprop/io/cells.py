@@ -32,6 +32,12 @@ MISSING = frozenset(
 SHORTHAND = re.compile(r"[A-Za-z].*?(?<![\d:])\d{1,2}:\d{1,2}(?![\d:])|\d:\d{1,2}\)?[ -]\(?[A-Za-z]{2}")
 ADDUCT = re.compile(r"(?:ion=)?\[?\d?M\s*[-+\]]|[-+]\d?[A-Za-z]", re.IGNORECASE)
 NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+# What programs call a feature: M374T316, FT0012, 1.92_496.3398m/z, 496.3398@1.92.
+FEATURE_ID = re.compile(
+    r"M\d+(?:\.\d+)?T\d+(?:\.\d+)?(?:_\d+)?|(?:FT|CP|F|feature|peak)[ _]?\d+"
+    r"|X?\d+(?:\.\d+)? ?(?:[_@/]|__) ?\d+\.\d+(?:m[/.]z|n)?|X?\d+\.\d+(?:[_@/]|__)\d+",
+    re.IGNORECASE,
+)
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad\x00\x1a]")
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[-+]+[^-+])")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.cells import ADDUCT, has_shorthand, sample, share
+from lipidprop.io.cells import ADDUCT, FEATURE_ID, has_shorthand, sample, share
 from lipidprop.io.tables.formats import FIELDS, PLAIN, Format, header_key, words
 from lipidprop.messages import listed
 
@@ -41,6 +41,12 @@ def unique_headers(headers: Sequence[str]) -> list[str]:
             name = f"{stem}.{count}"
         unique[name] = index
     return list(unique)
+
+
+def input_columns(headers: list[str]) -> list[str]:
+    """All the headers, or in a result of ours, those of the input that it came from."""
+    is_our_result = {"lipid", "lipid_class", "status"} <= set(headers)
+    return headers[: headers.index("lipid")] if is_our_result else headers
 
 
 def listing(headers: Sequence[str], most: int = 20) -> str:
@@ -87,7 +93,7 @@ def match_columns(
     for known in dict.fromkeys([format.name, PLAIN.name]):
         is_plain = known == PLAIN.name
         for field, aliases in (PLAIN if is_plain else format).headers.items():
-            if field in found:
+            if field in found or field == "intensity":
                 continue
             taken = {column for columns in found.values() for column in columns}
             free = {column: header for column, header in header_of.items() if column not in taken}
@@ -99,6 +105,8 @@ def match_columns(
                 found[field] = samples
             elif candidates:
                 found[field] = [_best(frame, field, candidates)]
+    if "name" not in chosen and any(_holds_feature_ids(frame[column]) for column in found.get("name", [])):
+        found.setdefault("feature", found.pop("name"))
     if format is PLAIN and "name" not in found and "smiles" not in found:
         found["name"] = name_columns(frame)[:2]
         if len(found["name"]) > 1:
@@ -122,6 +130,10 @@ def per_sample(format: Format, field: str, columns: Sequence[str]) -> dict[str, 
 def name_columns(frame: pd.DataFrame) -> list[str]:
     """The columns that mostly hold lipid shorthand, whatever their headers."""
     return [column for column in frame.columns if share(sample(frame[column]), has_shorthand) >= 0.5]
+
+
+def _holds_feature_ids(column: pd.Series) -> bool:
+    return share(sample(column), FEATURE_ID.fullmatch) == 1
 
 
 def _candidates(frame: pd.DataFrame, headers: Mapping[str, str], aliases: Sequence[str]) -> list[str]:

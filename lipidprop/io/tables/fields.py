@@ -54,7 +54,7 @@ class FieldReader:
         )
         if self.format.unannotated and "name" in self.columns:
             # The structure beside a rejected name is that of the library entry, not of the feature.
-            fields.loc[fields["name"] == "", "smiles"] = ""
+            fields.loc[fields["name"] == "", ["smiles", "formula"]] = ""
         if self.format.neutral_mass:
             self._choose_adducts(fields)
         if self.format.mass_as_mz and find_header(self.columns.get("mz", []), self.format.mass_as_mz):

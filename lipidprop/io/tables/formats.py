@@ -10,9 +10,9 @@ from importlib.resources import files
 
 from lipidprop.errors import LipidpropError
 
-TEXT_FIELDS = ("name", "smiles", "adduct", "feature", "role")
+TEXT_FIELDS = ("name", "smiles", "adduct", "feature", "role", "formula")
 NUMBER_FIELDS = ("mz", "rt_min", "ccs")
-FIELDS = TEXT_FIELDS + NUMBER_FIELDS
+FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS, "intensity")
 
 TIME_UNITS = dict.fromkeys(("min", "mins", "minute", "minutes"), "min") | dict.fromkeys(
     ("s", "sec", "secs", "second", "seconds"), "s"
@@ -31,6 +31,9 @@ class Format:
     signatures: list[list[str]] = field(default_factory=list)
     per_sample: dict[str, str] = field(default_factory=dict)
     detected: str = ""
+    samples: list[str] = field(default_factory=list)
+    samples_after: list[str] = field(default_factory=list)
+    has_bare_samples: bool = False
     rt_unit: str = ""
     minutes_from: str = ""
     unannotated: str = ""

@@ -14,7 +14,12 @@ HEAD_ROWS = 3000
 _PLAIN_HEAD_ROWS = 100
 _SIGNED = 100
 _DELIMITERS = "\t;,|"
-_FIELD_OF = {header_key(alias): field for field, aliases in PLAIN.headers.items() for alias in aliases}
+_FIELD_OF = {
+    header_key(alias): field
+    for field, aliases in PLAIN.headers.items()
+    for alias in aliases
+    if field != "intensity"  # "Area" also stands in the rows above and below a header
+}
 _SIGNATURE_KEYS = {
     header_key(h) for format in FORMATS.values() for headers in format.signatures for h in headers
 }

@@ -22,6 +22,7 @@ from lipidprop.io.tables.columns import (
 from lipidprop.io.tables.fields import FieldReader
 from lipidprop.io.tables.formats import FORMATS, find_format, recognise
 from lipidprop.io.tables.numbers import to_numbers
+from lipidprop.io.tables.samples import find_abundances, mean_abundance
 from lipidprop.io.tables.sources import FileOptions, load
 from lipidprop.io.tables.time_units import parse_unit
 from lipidprop.messages import log
@@ -38,9 +39,12 @@ class Table:
     format: str
     original: pd.DataFrame
     fields: pd.DataFrame
-    """name, smiles, adduct, feature and role, with "" for missing; mz, rt_min and ccs, with NaN."""
+    """name, smiles, adduct, feature, role and formula, with "" for missing; mz, rt_min, ccs and intensity,
+    with NaN."""
     columns: dict[str, str]
-    """The input's column for each field that was found; the first of them if each sample has one."""
+    """The input's column for each field that was found; the first of them if each sample has one.
+
+    Those of the intensity are in `abundances`."""
     problems: pd.Series
     """What could not be read in each row, or ""."""
     path: Path | None = None
@@ -49,6 +53,8 @@ class Table:
     _decimal_is_forced: bool = False
     _remarks: tuple[str, ...] = ()
     _field_remarks: Mapping[str, str] = field(default_factory=dict)
+    abundances: tuple[str, ...] = ()
+    """The input's columns whose mean is the intensity."""
 
     def __len__(self) -> int:
         return len(self.original)
@@ -104,6 +110,9 @@ class Table:
             + (f" ({self._field_remarks[name]})" if name in self._field_remarks else "")
             for name, column in self.columns.items()
         ]
+        if self.abundances:
+            first, count = self.abundances[0], len(self.abundances)
+            taken.append(f"intensity = {first!r}" + f" (mean of {count:,} columns)" * (count > 1))
         return f"{self.source}: {', '.join(about)}; {', '.join(taken) or 'no known column'}"
 
 
@@ -155,11 +164,15 @@ def read_table(
     found = match_columns(loaded.frame, loaded.headers, known, options.columns, loaded.source)
     if "rt_min" not in {*found, *options.columns} and (times := passed_over_times(loaded.frame)):
         loaded.remarks.append(f"{listing(times, 3)} not taken as the retention time (see --column)")
+    abundances = found.pop("intensity", [])
+    if "intensity" not in options.columns:
+        taken = {column for columns in found.values() for column in columns}
+        abundances = find_abundances(loaded.frame, known, taken)
     mark, is_forced = options.decimal or loaded.decimal, options.decimal is not None
     reader = FieldReader(
         loaded.frame, found, known, loaded.source, mark, is_forced, rt_unit, loaded.preamble, loaded.spoiled
     )
-    fields = reader.read()
+    fields = reader.read().assign(intensity=mean_abundance(loaded.frame, abundances, mark))
     problems = blank_text(len(fields))
     if reader.problems:
         problems.iloc[list(reader.problems)] = list(reader.problems.values())
@@ -177,6 +190,7 @@ def read_table(
         _decimal_is_forced=is_forced,
         _remarks=tuple(loaded.remarks),
         _field_remarks=reader.remarks,
+        abundances=tuple(abundances),
     )
     if loaded.rows is not None or list(loaded.frame.columns) != ["name"]:
         log.info("Read %s", table.describe())

@@ -16,7 +16,7 @@ from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import guard, map_text, tidy
 from lipidprop.io.write.output import atomic_path, check_output, delimited_text
-from lipidprop.messages import warn
+from lipidprop.messages import log, warn, warn_of
 
 _TEXT = ("name", "lipid", "lipid_class", "formula", "structure", "ion", "status", "product")
 _DECIMALS = {
@@ -29,6 +29,16 @@ _DECIMALS = {
     "ccs_pred": 2,
 }
 _SKYLINE_ISOTOPES = {"D": "H'", "13C": "C'", "15N": "N'", "18O": "O'", "17O": 'O"'}
+# Skyline's default limit. One precursor above it makes Skyline reject the whole list.
+_SKYLINE_MAX_MZ = 1500
+_MSDIAL_SWITCHES = (
+    "MS-DIAL ignores a library's RT and CCS until, under Identification, you switch on their use for scoring "
+    "or for filtering."
+)
+_MZMINE_SWITCHES = (
+    "In mzmine's local compound database search, switch on the columns CCS and adduct, and the retention time "
+    "and CCS tolerances. All are off by default."
+)
 _MSDIAL_HEADER = ("Name", "MZ", "RT (min)", "Adduct", "InChIKey", "Formula", "SMILES", "Ontology", "CCS")
 
 
@@ -37,6 +47,13 @@ def skyline_list(frame: pd.DataFrame) -> pd.DataFrame:
     rows = _usable(frame)
     charge = _by_value(rows["ion"], lambda ion: parse_adduct(ion).charge)
     precursor = rows["precursor_mz"].fillna(rows["mz_calc"])
+    warn_of(
+        rows["name"][precursor > _SKYLINE_MAX_MZ].unique(),
+        f"Skyline rejects a whole list for one precursor above its Max m/z, {_SKYLINE_MAX_MZ} by default",
+        f"Before you import it, raise Max m/z to {np.ceil(precursor.max()):.0f} or more, "
+        "under Settings > Transition Settings > Instrument.",
+        most=3,
+    )
     # Skyline centres the window on the time, and wants its whole width.
     window = 2 * rows[["rt_low", "rt_high"]].sub(rows["rt_pred"], axis=0).abs().max(axis=1)
     columns = {
@@ -77,6 +94,7 @@ def skyline_formula(formula: str) -> str:
 def mzmine_database(frame: pd.DataFrame) -> pd.DataFrame:
     """A local compound database."""
     rows = _usable(frame).drop_duplicates(["name", "ion", "rt_pred"])
+    log.info(_MZMINE_SWITCHES)
     remarks = (
         rows["status"].map({"extrapolated": "extrapolated by lipidprop"}).fillna("predicted by lipidprop")
     )
@@ -112,6 +130,8 @@ def msdial_lines(frame: pd.DataFrame) -> Iterator[str]:
         "lipid_class",
         "ccs_pred",
     ]
+    no_times = " Leave them off for RT: this library has rows without one (-1)."
+    log.info(_MSDIAL_SWITCHES + no_times * bool(rows["rt_pred"].isna().any()))
     yield "\t".join(_MSDIAL_HEADER) + "\n"
     for name, lipid, mz, rt, ion, formula, smiles, lipid_class, ccs in rows[columns].itertuples(index=False):
         if not name.isascii() or guard(name) != name:

@@ -15,6 +15,7 @@ from lipidprop.messages import warn
 XLSX_ROWS = 1_048_575
 XLSX_COLUMNS = 16_384
 _XLSX_CHARACTERS = 32_767
+_VERDICT_COLOURS = {"accept": "#C6EFCE", "reject": "#FFC7CE", "unknown": "#FFEB9C"}
 
 
 def write_xlsx(
@@ -50,7 +51,10 @@ def _sheet_titles(names: Iterable[str]) -> list[str]:
 
 def _write_sheet(book: Any, title: str, frame: pd.DataFrame, fills: pd.DataFrame) -> None:
     sheet = book.add_worksheet(title)
-    sheet.freeze_panes(1, 0)
+    has_verdicts = "verdict" in frame.columns
+    sheet.freeze_panes(1, int(has_verdicts and frame.columns[0] == "verdict"))
+    if has_verdicts and len(frame):
+        colour_verdicts(book, sheet, range(1, len(frame) + 1), list(frame.columns).index("verdict"))
     bold = book.add_format({"bold": True})
     for index, (header, column) in enumerate(frame.items()):
         longest = max(len(as_text(cell)) for cell in [header, *column.head(100)])
@@ -75,6 +79,14 @@ def _write_sheet(book: Any, title: str, frame: pd.DataFrame, fills: pd.DataFrame
                 cut += isinstance(cell, str) and len(cell) > _XLSX_CHARACTERS
     if cut:
         warn(f"{cut} cells were cut to the {_XLSX_CHARACTERS:,} characters that xlsx holds. CSV keeps all.")
+
+
+def colour_verdicts(book: Any, sheet: Any, rows: range, column: int) -> None:
+    """By a rule of the sheet, so that the colour follows a verdict that the user changes."""
+    for verdict, colour in _VERDICT_COLOURS.items():
+        style = book.add_format({"bg_color": colour})
+        rule = {"type": "cell", "criteria": "==", "value": f'"{verdict}"', "format": style}
+        sheet.conditional_format(rows[0], column, rows[-1], column, rule)
 
 
 def _write_cell(sheet: Any, row: int, index: int, cell: Any, style: Any) -> None:

@@ -298,7 +298,7 @@ def test_standard_is_a_name_only_where_it_holds_names(read):
 
 def test_no_rows(read):
     for table in (read_table([]), read("name,rt_min\n"), read_table(pd.DataFrame({"name": [], "RT": []}))):
-        assert table.fields.shape == (0, 8) and "name" in table.columns
+        assert table.fields.shape == (0, 10) and "name" in table.columns
 
 
 def test_one_string_is_a_name_unless_it_is_a_path():

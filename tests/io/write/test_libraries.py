@@ -106,3 +106,15 @@ def test_unfit_names_and_formats(tmp_path):
         write_library(FRAME, tmp_path / "a.xlsx", "msdial")
     with pytest.raises(LipidpropError, match="skyline, msdial, mzmine"):
         write_library(FRAME, None, "word")
+
+
+def test_a_precursor_beyond_skylines_limit_is_warned_of():
+    with pytest.warns(LipidpropWarning, match="1500 by default: α CL 72:8.*raise Max m/z to 1545"):
+        skyline_list(FRAME.assign(mz_calc=[760.585, 1544.87]))
+
+
+@pytest.mark.parametrize(("program", "switch"), [("msdial", "for scoring"), ("mzmine", "CCS tolerances")])
+def test_the_switches_that_make_a_program_use_the_library_are_named(program, switch, caplog):
+    with caplog.at_level("INFO", "lipidprop"):
+        library_bytes(FRAME, program)
+    assert switch in caplog.text

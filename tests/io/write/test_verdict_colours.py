@@ -1,0 +1,14 @@
+import io
+import zipfile
+
+import pandas as pd
+
+from lipidprop.io.write.output import table_bytes
+
+
+def test_verdicts_are_coloured():
+    frame = pd.DataFrame({"name": ["PC 34:1", "PC 34:9"], "verdict": ["accept", "reject"]})
+    book = zipfile.ZipFile(io.BytesIO(table_bytes(frame, ".xlsx")))
+    sheet = book.read("xl/worksheets/sheet1.xml").decode()
+    assert '<conditionalFormatting sqref="B2:B3">' in sheet and '"reject"' in sheet
+    assert "FFC7CE" in book.read("xl/styles.xml").decode()
