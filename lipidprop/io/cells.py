@@ -29,7 +29,9 @@ MISSING = frozenset(
         "#n/a",
     }
 )
-SHORTHAND = re.compile(r"[A-Za-z].*?(?<![\d:])\d{1,2}:\d{1,2}(?![\d:])|\d:\d{1,2}\)?[ -]\(?[A-Za-z]{2}")
+SHORTHAND = re.compile(
+    r"[A-Za-z].*?(?<![\d:])\d{1,2}:\d{1,2}(?![\d:])|\d:\d{1,2}\)?[ -]\(?(?![AaPp][Mm]\b)[A-Za-z]{2}"
+)
 ADDUCT = re.compile(r"(?:ion=)?\[?\d?M\s*[-+\]]|[-+]\d?[A-Za-z]", re.IGNORECASE)
 NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 # What programs call a feature: M374T316, FT0012, 1.92_496.3398m/z, 496.3398@1.92.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from lipidprop.errors import LipidpropError
 from lipidprop.io.spectra.msp_records import KEY_LINE, PEAK_COUNT, MspRecord, msp_records
 from lipidprop.io.tables.formats import FORMATS, PLAIN, header_key, stated_time_unit
-from lipidprop.io.tables.grid import Grid, grid_of_records
+from lipidprop.io.tables.grid import Grid, Layout, grid_of_records
 from lipidprop.io.text import byte_order_mark, find_encoding, open_text
 from lipidprop.io.write.output import atomic_path
 
@@ -46,7 +47,7 @@ def read_msp(lines: Iterable[str]) -> Grid:
                 record[header] += f"; {entry.value}"
         records.append(record)
         rows.append(entries[0].line + 1)
-    return grid_of_records(records, rows)
+    return replace(grid_of_records(records, rows, Layout("msp")), format="msp")
 
 
 def update_msp(

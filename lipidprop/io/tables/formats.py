@@ -33,6 +33,7 @@ class Format:
     detected: str = ""
     samples: list[str] = field(default_factory=list)
     samples_after: list[str] = field(default_factory=list)
+    sample_column: list[str] = field(default_factory=list)
     has_bare_samples: bool = False
     rt_unit: str = ""
     minutes_from: str = ""

@@ -1,36 +1,49 @@
-"""The cells of a delimited file or a workbook, before any column has a meaning."""
+"""The cells of a table, before any column has a meaning."""
 
-import csv
-import io
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice, zip_longest
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import as_text, tidy
-from lipidprop.io.tables.layout import (
-    COMMENT,
-    HEAD_ROWS,
-    Row,
-    count_titles,
-    find_delimiter,
-    find_header,
-    guess_header,
-    units_below,
-)
-from lipidprop.io.text import open_text
-from lipidprop.messages import warn
+from lipidprop.io.tables.layout import HEAD_ROWS, Row, count_titles, find_header, guess_header, units_below
 
-WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Small enough that its rows are gone before the garbage collector looks at them.
 _CHUNK_ROWS = 250
 _SHARED_CELLS = 50_000
-_HEAD_CHARACTERS = 500_000
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
+# LipidXplorer puts a row that begins so above the results of each query.
+_SECTION_MARK = "###"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How text was parted into rows and cells."""
+
+    delimiter: str = ""
+    """"" where each line is one cell, and for a sheet."""
+    is_spaced: bool = False
+    is_line_by_line: bool = False
+    """Whether a row ends with its line even inside quotes."""
+
+
+@dataclass
+class Layout:
+    """How a table lies in its file, so that results can be written back into it."""
+
+    kind: Literal["rows", "columns", "block", "mztab", "msp"] = "rows"
+    """A lipid is a row, a column, a row of one block among others, an SML or SMF row, or a record."""
+    header: int | None = None
+    """The number of the row of headers, or for "columns", of the column of labels."""
+    spans: list[list[int]] | None = None
+    """The numbers of each lipid's rows or columns, where it has several."""
+    has_titles: bool = False
+    """Whether each cell above the header is the title of all the columns up to the next."""
+    dialect: Dialect = Dialect()
+    sheet: str = ""
 
 
 @dataclass
@@ -39,10 +52,16 @@ class Grid:
     """"" for a column that has none."""
     columns: list[np.ndarray]
     rows: np.ndarray
-    """The number of each row as a spreadsheet shows it."""
-    delimiter: str = ""
+    """The number of each row as a spreadsheet shows it, or of each column if the lipids are in columns."""
+    layout: Layout = field(default_factory=Layout)
+    format: str | None = None
+    """Set where the layout of the file, not its headers, shows the format."""
     preamble: str = ""
-    sheet: str = ""
+    remarks: list[str] = field(default_factory=list)
+    fallbacks: dict[str, str] = field(default_factory=dict)
+    """The column of a field, where only the file's reader can tell."""
+    peaks: "Grid | None" = None
+    """The same table with one row for each sample and transition."""
     overfull: list[int] = field(default_factory=list)
     """Rows in which a stray delimiter has pushed cells beyond the last header."""
 
@@ -55,94 +74,6 @@ class Grid:
         ):
             spoiled[len(self.rows) - 1] = "the row sums up the rows above it"
         return spoiled
-
-
-def read_delimited(data: bytes, encoding: str, wanted: Collection[str] = ()) -> Grid:
-    # One cell can hold a whole spectrum.
-    csv.field_size_limit(max(csv.field_size_limit(), 2**30))
-    head = open_text(data, encoding).readlines(_HEAD_CHARACTERS)[:HEAD_ROWS]
-    delimiter = find_delimiter(head, wanted)
-    if not delimiter:
-        return make_grid(map(_whole_line, open_text(data, encoding)), wanted)
-    spaced = any(f'{delimiter} "' in f"{delimiter}{line}" for line in head)
-    try:
-        rows = csv.reader(
-            open_text(data, encoding), delimiter=delimiter, skipinitialspace=spaced, strict=True
-        )
-        return make_grid(rows, wanted, delimiter)
-    except csv.Error:
-        # A stray quote must not swallow the rows below it.
-        return make_grid(
-            (_split_line(line, delimiter) for line in open_text(data, encoding)), wanted, delimiter
-        )
-
-
-def _whole_line(line: str) -> list[str]:
-    text = line.rstrip("\r\n\t,;")
-    if COMMENT.match(text):
-        return []
-    quoted = re.fullmatch(r'\s*"(.*)"\s*', text)
-    return [quoted[1].replace('""', '"') if quoted else text]
-
-
-def _split_line(line: str, delimiter: str) -> list[str]:
-    line = line.rstrip("\r\n")
-    if line.count('"') % 2:
-        return line.split(delimiter)
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-
-
-def read_workbook(data: bytes, source: str, sheet: str | int | None, wanted: Collection[str] = ()) -> Grid:
-    """The sheet asked for (by name, or by number from 1), else the first with a table of ours."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        if sheet is None:
-            names = [
-                about.name
-                for about in book.sheets_metadata
-                if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet
-            ]
-        else:
-            names = [_sheet_name(book.sheet_names, sheet, source)]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except CalamineError as error:
-        raise LipidpropError(
-            f"{source} cannot be opened as a workbook ({error}). Save it again as xlsx, with no password."
-        ) from None
-    filled = [name for name, rows in sheets.items() if rows]
-    if not filled:
-        raise LipidpropError(
-            f"{source} is empty." if sheet is None else f"{source}: sheet {sheet!r} is empty."
-        )
-    scores = {
-        name: header.score for name in filled if (header := find_header(sheets[name][:HEAD_ROWS], wanted))
-    }
-    tables = [name for name, score in scores.items() if score > 1] or list(scores) or filled
-    if others := [name for name in scores or filled if name != tables[0]]:
-        warn(
-            f"{source}: read sheet {tables[0]!r}, not {', '.join(map(repr, others))}. "
-            "Save the right one as its own file, or in the main input choose it with --sheet."
-        )
-    grid = make_grid(([_workbook_cell(cell) for cell in row] for row in sheets[tables[0]]), wanted)
-    grid.sheet = tables[0]
-    return grid
-
-
-def _sheet_name(names: list[str], sheet: str | int, source: str) -> str:
-    for name in names:
-        if isinstance(sheet, str) and name.strip().casefold() == sheet.strip().casefold():
-            return name
-    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(names):
-        return names[int(sheet) - 1]
-    raise LipidpropError(f"{source} has no sheet {sheet!r}. Its sheets, from 1: {', '.join(names)}.")
-
-
-def _workbook_cell(cell: Any) -> str | float:
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    return cell if isinstance(cell, str | float | int) else str(cell)
 
 
 def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str = "") -> Grid:
@@ -162,10 +93,11 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
     keep = _filled_rows(columns)
     if index is not None:
         keep &= ~_repeats(columns, head[index])
+    keep &= columns[0] != _SECTION_MARK
     keep[-1:] &= columns[0][-1:] != "```"  # the end of a table copied from a chat or a README
     if not keep.all():
         columns = [column[keep] for column in columns]
-    grid = Grid([], [], np.flatnonzero(keep) + start + 1, delimiter)
+    grid = Grid([], [], np.flatnonzero(keep) + start + 1, Layout(header=None if index is None else index + 1))
     grid.preamble = "\n".join(" ".join(map(as_text, row)) for row in head[:start])
     for position, column in enumerate(columns):
         title = headers[position] if position < len(headers) else ""
@@ -225,8 +157,16 @@ def _repeats(columns: list[np.ndarray], header: Row) -> np.ndarray:
     return repeats
 
 
-def grid_of_records(records: list[dict[str, str]], rows: list[int]) -> Grid:
+def grid_of_records(records: list[dict[str, str]], rows: list[int], layout: Layout) -> Grid:
     """A grid with a column for every key that any record has."""
     headers = list(dict.fromkeys(chain.from_iterable(records)))
     columns = [np.array([record.get(header, "") for record in records], dtype=object) for header in headers]
-    return Grid(headers, columns, np.array(rows, dtype=int))
+    return Grid(headers, columns, np.array(rows, dtype=int), layout)
+
+
+def cell_matrix(rows: Sequence[Row]) -> np.ndarray:
+    """Rows that may differ in length as one array, with "" where they end early."""
+    cells = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
+    for index, row in enumerate(rows):
+        cells[index, : len(row)] = row
+    return cells

@@ -38,6 +38,11 @@ class Header:
     width: int
 
 
+def field_of(header: str) -> str:
+    """The field that a header names in a plain table, or ""."""
+    return _FIELD_OF.get(header_key(header), "")
+
+
 def find_header(rows: Sequence[Row], wanted: Collection[str] = ()) -> Header | None:
     """The row that names the most known columns. `wanted` are the headers that the user named."""
     wanted_keys = {header_key(header) for header in wanted if header}

@@ -1,11 +1,10 @@
 """From whatever the user hands over to a frame of its own rows and columns."""
 
-import gzip
 import os
 import re
 import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,24 +12,48 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.cells import ADDUCT, NUMBER, sample, share, tidy
+from lipidprop.io.cells import ADDUCT, NUMBER, has_shorthand, sample, share, tidy
+from lipidprop.io.limits import check_lines, gunzip
 from lipidprop.io.spectra.msp import is_msp, read_msp
 from lipidprop.io.tables.columns import listing, name_columns, unique_headers
+from lipidprop.io.tables.files.delimited import read_delimited
+from lipidprop.io.tables.files.mwtab import is_mwtab, read_mwtab
+from lipidprop.io.tables.files.mztab import is_mztab, read_mztab
+from lipidprop.io.tables.files.transposed import find_row_of_lipids, read_transposed
+from lipidprop.io.tables.files.workbook import WORKBOOK_STARTS, read_workbook
 from lipidprop.io.tables.formats import words
-from lipidprop.io.tables.grid import WORKBOOK_STARTS, Grid, read_delimited, read_workbook
-from lipidprop.io.tables.mztab import is_mztab, read_mztab
+from lipidprop.io.tables.grid import Grid, Layout
 from lipidprop.io.tables.numbers import find_decimal, to_numbers, typed_column
 from lipidprop.io.tables.time_units import SHORTEST_RUN_S
 from lipidprop.io.text import find_encoding, open_text
 from lipidprop.messages import warn
 
 _PATH = re.compile(
-    r"^(?:[/~]|\.{1,2}[/\\]|[A-Za-z]:[/\\])|\.(?:[ct]sv|txt|tab|xls[xmb]?|ods|msp|mztab|gz|smi)$", re.I
+    r"^(?:[/~]|\.{1,2}[/\\]|[A-Za-z]:[/\\])|\.(?:[ct]sv|txt|tab|xls[xmb]?|ods|msp|mztab|mwtab|maf|gz|smi)$",
+    re.I,
 )
 _LABEL_HEADER = re.compile(r"(?:^| )(?:ids?|name|feature|sample|compound|batch|lot)$")
 _OTHER_TEXT = re.compile(
     r'\s*(?:(?i:<(?:\?xml|!doctype|html|table))|\{\s*"|\[\s*\{|\{\\rtf)|.*^BEGIN IONS', re.S | re.M
 )
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a table was read from."""
+
+    layout: Layout
+    encoding: str
+    """"" for a workbook."""
+    checksum: int
+    content: bytes | None
+    """Kept only where there is no path to read it from again."""
+
+    def read_again(self, path: Path | None, source: str) -> bytes:
+        data = self.content if path is None or self.content is not None else _read_file(path)
+        if data is None or zlib.crc32(data) != self.checksum:
+            raise LipidpropError(f"{source} has changed since it was read. Read it again.")
+        return gunzip(data, source)
 
 
 @dataclass
@@ -47,15 +70,18 @@ class Loaded:
     preamble: str = ""
     spoiled: dict[int, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    fallbacks: dict[str, str] = field(default_factory=dict)
+    peaks: Grid | None = None
+    origin: Origin | None = None
 
 
 @dataclass(frozen=True)
 class FileOptions:
-    format: str | None
-    columns: Mapping[str, str]
-    sheet: str | int | None
-    encoding: str | None
-    decimal: str | None
+    format: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
 
 
 def load(source: Any, options: FileOptions) -> Loaded:
@@ -63,9 +89,7 @@ def load(source: Any, options: FileOptions) -> Loaded:
         return _from_bytes(source.encode(), "the pasted text", options, encoding="utf-8")
     if isinstance(source, os.PathLike) or (isinstance(source, str) and names_a_file(source)):
         path = Path(source).expanduser()
-        loaded = _from_bytes(_read_file(path), path.name, options)
-        loaded.path = path
-        return loaded
+        return _from_bytes(_read_file(path), path.name, options, path=path)
     if hasattr(source, "read"):
         name = Path(str(getattr(source, "name", "the file"))).name
         # An upload is read again each time that a page is drawn.
@@ -113,62 +137,83 @@ def _from_frame(frame: pd.DataFrame, source: str) -> Loaded:
         and not name_columns(frame.set_axis(range(frame.shape[1]), axis=1))
     ):
         keep_index = bool(name_columns(pd.DataFrame({"index": frame.index.to_flat_index()})))
-    frame = frame.reset_index(drop=not keep_index, allow_duplicates=True)
+    index, frame = frame.index, frame.reset_index(drop=not keep_index, allow_duplicates=True)
     labels = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in frame.columns]
+    if any(map(has_shorthand, labels)):
+        # Row labels such as "RT" are in the index, unless it only counts the rows.
+        labelled = frame if keep_index or index.dtype.kind != "O" else frame.set_axis(index).reset_index()
+        if find_row_of_lipids([list(labelled.columns), *labelled.head(30).to_numpy().tolist()]) == 0:
+            grid = read_transposed([list(labelled.columns), *labelled.to_numpy().tolist()], 0)
+            return replace(from_grid(grid, source, FileOptions()), rows=None)
     return Loaded(source, frame.set_axis(unique_headers(labels), axis=1), [tidy(label) for label in labels])
 
 
-def _from_bytes(data: bytes, source: str, options: FileOptions, encoding: str | None = None) -> Loaded:
-    if data.startswith(b"\x1f\x8b"):
-        try:
-            data = gzip.decompress(data)
-        except (OSError, EOFError, zlib.error) as error:
-            raise LipidpropError(f"{source} is a damaged gzip file ({error}).") from None
-    remarks, format = [], None
+def _from_bytes(
+    data: bytes, source: str, options: FileOptions, encoding: str | None = None, path: Path | None = None
+) -> Loaded:
+    checksum, content = zlib.crc32(data), None if path and path.is_file() else data
+    data = gunzip(data, source)
     if data.startswith(WORKBOOK_STARTS):
-        grid = read_workbook(data, source, options.sheet, options.columns.values())
-        remarks.append(f"sheet {grid.sheet!r}")
+        grid, encoding = read_workbook(data, source, options.sheet, options.columns.values()), ""
     else:
+        check_lines(data, source)
         encoding = find_encoding(data, source, encoding or options.encoding)
+        grid = _from_text(data, encoding, source, options)
         if not encoding.lower().startswith("utf"):
-            remarks.append(f"{encoding} text" + ("" if options.encoding else " (a guess: see --encoding)"))
-        grid, format = _from_text(data, encoding, source, options)
+            guessed = "" if options.encoding else " (a guess: see --encoding)"
+            grid.remarks.insert(0, f"{encoding} text{guessed}")
     del data
+    origin = Origin(grid.layout, encoding, checksum, content)
+    return replace(from_grid(grid, source, options), path=path, origin=origin)
+
+
+def from_grid(grid: Grid, source: str, options: FileOptions) -> Loaded:
+    """Give each column its type. This empties the grid, so that a long table is not held twice."""
+    delimiter = grid.layout.dialect.delimiter
     if not grid.columns:
         raise LipidpropError(f"{source} is empty.")
     if len(grid.overfull) > max(1, len(grid.rows) / 2):
         raise LipidpropError(
             f"{source}, row {grid.rows[grid.overfull[0]]}: there are more cells than headers. If names or "
-            f"numbers hold a {grid.delimiter!r}, put them in quotes, or save the table as xlsx or with tabs."
+            f"numbers hold a {delimiter!r}, put them in quotes, or save the table as xlsx or with tabs."
         )
 
-    decimal = options.decimal or find_decimal(grid.columns, grid.delimiter)
-    if decimal == ",":
-        remarks.append("decimal commas")
+    decimal = options.decimal or find_decimal(grid.columns, delimiter)
     spoiled, typed = grid.spoiled_rows(), {}
     for name, header in zip(unique_headers(grid.headers), grid.headers, strict=True):
         is_label = bool(_LABEL_HEADER.search(words(header))) or header == options.columns.get("feature")
         typed[name] = typed_column(grid.columns.pop(0), decimal, is_label=is_label)
-    frame = pd.DataFrame(typed, copy=False)
     loaded = Loaded(
-        source, frame, grid.headers, grid.rows, None, format, decimal, grid.preamble, spoiled, remarks
+        source,
+        pd.DataFrame(typed, copy=False),
+        grid.headers,
+        grid.rows,
+        format=grid.format,
+        decimal=decimal,
+        preamble=grid.preamble,
+        spoiled=spoiled,
+        remarks=grid.remarks + ["decimal commas"] * (decimal == ","),
+        fallbacks=grid.fallbacks,
+        peaks=grid.peaks,
     )
     if not any(grid.headers):
         _name_headerless(loaded, options.columns)
     return loaded
 
 
-def _from_text(data: bytes, encoding: str, source: str, options: FileOptions) -> tuple[Grid, str | None]:
+def _from_text(data: bytes, encoding: str, source: str, options: FileOptions) -> Grid:
     head = open_text(data, encoding).read(20_000)
     if is_mztab(head):
-        return read_mztab(open_text(data, encoding), source), "mztab"
-    if is_msp(head) or source.lower().endswith(".msp") or options.format == "msp":
-        return read_msp(open_text(data, encoding)), "msp"
+        return read_mztab(open_text(data, encoding), source)
+    if is_msp(head) or source.lower().endswith((".msp", ".msp.gz")) or options.format == "msp":
+        return read_msp(open_text(data, encoding))
+    if is_mwtab(head):
+        return read_mwtab(open_text(data, encoding), source)
     if _OTHER_TEXT.match(head):
         raise LipidpropError(
             f"{source} is not a table (it looks like XML, JSON, RTF or MGF). Export it as CSV or xlsx."
         )
-    return read_delimited(data, encoding, options.columns.values()), None
+    return read_delimited(data, encoding, source, options.columns.values())
 
 
 def _name_headerless(loaded: Loaded, chosen: Mapping[str, str]) -> None:

@@ -1,8 +1,9 @@
 """The one way in for every table: a file, an upload, a DataFrame or a list of names."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.cells import blank_text
+from lipidprop.io.cells import blank_text, map_text, tidy
 from lipidprop.io.tables.columns import (
     LABELS,
     by_field,
@@ -21,12 +22,14 @@ from lipidprop.io.tables.columns import (
 )
 from lipidprop.io.tables.fields import FieldReader
 from lipidprop.io.tables.formats import FORMATS, find_format, recognise
+from lipidprop.io.tables.grid import Grid
 from lipidprop.io.tables.numbers import to_numbers
 from lipidprop.io.tables.samples import find_abundances, mean_abundance
-from lipidprop.io.tables.sources import FileOptions, load
+from lipidprop.io.tables.sources import FileOptions, Loaded, Origin, from_grid, load
 from lipidprop.io.tables.time_units import parse_unit
 from lipidprop.messages import log
 
+_RUN_SUFFIX = re.compile(r"\.(?:mzml|d|raw|wiff2?)$", re.IGNORECASE)
 _DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
@@ -55,6 +58,10 @@ class Table:
     _field_remarks: Mapping[str, str] = field(default_factory=dict)
     abundances: tuple[str, ...] = ()
     """The input's columns whose mean is the intensity."""
+    origin: Origin | None = None
+    """None for a DataFrame or a list."""
+    _peaks: Grid | None = None
+    _told_rt_unit: str | None = None
 
     def __len__(self) -> int:
         return len(self.original)
@@ -69,7 +76,28 @@ class Table:
 
     def where(self, index: int) -> str:
         """Where a row is: as a spreadsheet numbers it for a file, and counted from 1 otherwise."""
-        return f"{self.source}, row {index + 1 if self._rows is None else self._rows[index]}"
+        line = "column" if self.origin and self.origin.layout.kind == "columns" else "row"
+        return f"{self.source}, {line} {index + 1 if self._rows is None else self._rows[index]}"
+
+    def by_sample(self) -> "Table":
+        """The table with one row for each sample and transition, and a column `sample`.
+
+        A MassHunter table gives sample, name, transition ("quantifier" or "qualifier") and those of
+        precursor_mz, product_mz, polarity, rt_min, area and height that it has. An MRMkit table gains the
+        column. Any other table comes back as it is.
+        """
+        if column := self.find(*FORMATS[self.format].sample_column):
+            samples = map_text(self.original[column], lambda cell: _RUN_SUFFIX.sub("", tidy(cell)))
+            return (
+                self
+                if "sample" in self.original
+                else replace(self, original=self.original.assign(sample=samples))
+            )
+        if self._peaks is None:
+            return self
+        options = FileOptions(decimal=self._decimal if self._decimal_is_forced else None)
+        loaded = from_grid(replace(self._peaks, columns=list(self._peaks.columns)), self.source, options)
+        return _interpret(replace(loaded, path=self.path, origin=self.origin), options, self._told_rt_unit)
 
     def require(self, *fields: str) -> None:
         """Raise unless each field has a column. SMILES may stand in for names."""
@@ -160,8 +188,18 @@ def read_table(
     rt_unit = parse_unit(rt_unit) if rt_unit else None
 
     loaded = load(source, options)
+    table = _interpret(loaded, options, rt_unit)
+    if loaded.rows is not None or list(loaded.frame.columns) != ["name"]:
+        log.info("Read %s", table.describe())
+    return table
+
+
+def _interpret(loaded: Loaded, options: FileOptions, rt_unit: str | None) -> Table:
     known = FORMATS[options.format or loaded.format or recognise(loaded.headers).name]
     found = match_columns(loaded.frame, loaded.headers, known, options.columns, loaded.source)
+    found = {
+        name: [column] for name, column in loaded.fallbacks.items() if name not in options.columns
+    } | found
     if "rt_min" not in {*found, *options.columns} and (times := passed_over_times(loaded.frame)):
         loaded.remarks.append(f"{listing(times, 3)} not taken as the retention time (see --column)")
     abundances = found.pop("intensity", [])
@@ -177,7 +215,7 @@ def read_table(
     if reader.problems:
         problems.iloc[list(reader.problems)] = list(reader.problems.values())
 
-    table = Table(
+    return Table(
         source=loaded.source,
         format=known.name,
         original=loaded.frame,
@@ -191,7 +229,7 @@ def read_table(
         _remarks=tuple(loaded.remarks),
         _field_remarks=reader.remarks,
         abundances=tuple(abundances),
+        origin=loaded.origin,
+        _peaks=loaded.peaks,
+        _told_rt_unit=rt_unit,
     )
-    if loaded.rows is not None or list(loaded.frame.columns) != ["name"]:
-        log.info("Read %s", table.describe())
-    return table

@@ -100,7 +100,11 @@ EXPORTS = [
 
 
 def first_row(table):
-    return {field: value for field, value in table.fields.drop(columns="intensity").iloc[0].dropna().items() if value != ""}
+    return {
+        field: value
+        for field, value in table.fields.drop(columns="intensity").iloc[0].dropna().items()
+        if value != ""
+    }
 
 
 @pytest.mark.parametrize(("format", "text", "expected"), EXPORTS, ids=[export[0] for export in EXPORTS])
