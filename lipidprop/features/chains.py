@@ -1,7 +1,7 @@
 """Lipid features: what the chains say that whole-molecule descriptors blur.
 
-They are what tells isomers apart: cis from trans, sn positions, double-bond positions, and one
-split of carbons and double bonds over the chains from another.
+They tell one split of carbons and double bonds over the chains from another, an ether from a
+plasmalogen, and one lyso form from the other. isomers.py has the finer differences.
 """
 
 from collections.abc import Sequence
@@ -75,6 +75,9 @@ def _arrangement(lipid: Lipid) -> dict[str, float]:
 
 _SUMMED = tuple(_chain_features(Chain(16, 0, 0, "acyl", 0)))
 LIPID_FEATURES = (*_SUMMED, *_arrangement(Lipid("", "", "full", "", 0.0, "")))
+# Only checkpoints of format 1 read these. Isomer features have taken their place.
+_RETIRED = ("trans_bonds", "sn2_extra_carbons", "sn2_extra_double_bonds")
+TRAINED_FEATURES = tuple(name for name in LIPID_FEATURES if name not in _RETIRED)
 
 
 def lipid_features(lipids: Sequence[Lipid]) -> np.ndarray:

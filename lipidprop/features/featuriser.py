@@ -11,10 +11,11 @@ from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.structure.build import building_blocks
-from lipidprop.features.chains import LIPID_FEATURES, lipid_features
+from lipidprop.features.chains import LIPID_FEATURES, TRAINED_FEATURES, lipid_features
 from lipidprop.features.conformer import describe_conformer
 from lipidprop.features.descriptor_set import DescriptorSet
 from lipidprop.features.descriptors import describe
+from lipidprop.features.isomers import ISOMER_FEATURES, isomer_features, with_usual_bonds
 
 _TYPICAL_MASS = 750.0
 
@@ -27,19 +28,26 @@ class Featuriser:
     classes: tuple[str, ...]
     categories: tuple[str, ...]
     adducts: tuple[str, ...]
-    lipid_features: tuple[str, ...] = LIPID_FEATURES
+    lipid_features: tuple[str, ...] = TRAINED_FEATURES
+    # With these, all other columns describe the lipid's usual isomer.
+    isomer_features: tuple[str, ...] = ISOMER_FEATURES
 
     @property
     def measured_width(self) -> int:
         """How many leading columns are quantities. The rest are 0 or 1 for a category, then for a class."""
-        return len(self.descriptors.names) + len(self.lipid_features)
+        return len(self.descriptors.names) + len(self.lipid_features) + len(self.isomer_features)
+
+    @property
+    def isomer_columns(self) -> slice:
+        return slice(self.measured_width - len(self.isomer_features), self.measured_width)
 
     def of_lipids(self, lipids: Sequence[Lipid]) -> np.ndarray:
-        wanted = [LIPID_FEATURES.index(name) for name in self.lipid_features]
+        usual = list(map(with_usual_bonds, lipids)) if self.isomer_features else lipids
         return np.hstack(
             [
-                descriptor_matrix(lipids, self.descriptors),
-                lipid_features(lipids)[:, wanted],
+                descriptor_matrix(usual, self.descriptors),
+                lipid_features(usual)[:, list(map(LIPID_FEATURES.index, self.lipid_features))],
+                isomer_features(lipids)[:, list(map(ISOMER_FEATURES.index, self.isomer_features))],
                 _one_hot([category_of(lipid) for lipid in lipids], self.categories),
                 _one_hot([lipid.lipid_class for lipid in lipids], self.classes),
             ]
@@ -62,7 +70,9 @@ class Featuriser:
     @classmethod
     def from_dict(cls, entry: dict[str, Any]) -> "Featuriser":
         lists: dict[str, Any] = {
-            name: tuple(values) for name, values in entry.items() if name != "descriptors"
+            name: tuple(values)
+            for name, values in ({"isomer_features": ()} | entry).items()  # Format 1 has none.
+            if name != "descriptors"
         }
         return cls(DescriptorSet.from_dict(entry["descriptors"]), **lists)
 

@@ -20,7 +20,7 @@ from lipidprop.models.support import ClassSupport, Support
 from lipidprop.resources import shipped_folder
 from lipidprop.versioning import dump_versioned, load_versioned
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # It added isomer features.
 _KINDS: dict[str, type[Model]] = {"net": Net, "lasso": Lasso}
 _METHOD_ARRAYS = ("warp", "mix")
 
@@ -91,6 +91,7 @@ def _assemble(description: dict[str, Any], arrays: dict[str, np.ndarray]) -> Mod
         support=Support(
             {name: ClassSupport(**entry) for name, entry in support["classes"].items()},
             support["longest_chain"],
+            support.get("isomers", {}),
         ),
         prevalence=Prevalence(
             {name: KindStatistics(**entry) for name, entry in prevalence["kinds"].items()},

@@ -1,6 +1,6 @@
 """A model's applicability domain: what its training data covered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
@@ -23,6 +23,8 @@ class ClassSupport:
 class Support:
     classes: dict[str, ClassSupport]
     longest_chain: int
+    # For each detail of details.LEARNABLE, and "rt" or "ccs": the isomers that one table measured beside another.
+    isomers: dict[str, dict[str, int]] = field(default_factory=dict)
 
     def structure_out_of_domain(self, lipid: Lipid) -> str:
         """Why no prediction for this lipid is in the domain, or "" if they are."""

@@ -23,7 +23,9 @@ class Multitask(lightning.LightningModule):
         super().__init__()
         self.settings = settings
         self.first_class_column = design.inputs.shape[1] - len(design.featuriser.classes)
-        self.network = Network(design.inputs.shape[1], design.ion_features.shape[1], settings)
+        self.network = Network(
+            design.inputs.shape[1], design.ion_features.shape[1], settings, design.featuriser.isomer_columns
+        )
         self.methods = LcMethods(design, settings.selectivities)
         self.studies = CcsStudies(design.scale_shares, int(design.rows["random_effect"].max()) + 1)
         self.rt_noise = nn.Parameter(torch.full((len(self.methods.method_of_batch),), -2.0))

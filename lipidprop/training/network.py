@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import silu
+from torch.nn.functional import linear, silu
 
 from lipidprop.models import warp
 from lipidprop.training.design import Design
@@ -18,9 +18,16 @@ _STUDY_SD, _RANDOM_EFFECT_SD = 0.2, 0.04
 
 
 class Network(nn.Module):
-    """A shared trunk, an RT head and an adduct-aware CCS head. Both heads also see the inputs directly."""
+    """A shared trunk, an RT head and an adduct-aware CCS head. Both heads also see the inputs directly.
 
-    def __init__(self, inputs: int, ion_inputs: int, settings: Settings) -> None:
+    The `isomers` columns reach only the elution index and the CCS, and those linearly. Few lipids were measured as
+    several isomers, so their effect is one for all classes and methods.
+    """
+
+    not_isomer: Tensor
+    rt_reads: Tensor
+
+    def __init__(self, inputs: int, ion_inputs: int, settings: Settings, isomers: slice = slice(0)) -> None:
         super().__init__()
         width = settings.width
         self.first = nn.Linear(inputs, width)
@@ -28,17 +35,28 @@ class Network(nn.Module):
         self.rt_head = nn.Linear(width + inputs, 2 + settings.selectivities)
         self.ccs_hidden = nn.Linear(width + ion_inputs, width // 2)
         self.ccs_head = nn.Linear(width // 2 + inputs + ion_inputs, 1)
+        not_isomer = torch.ones(inputs)
+        not_isomer[isomers] = 0
+        rt_reads = torch.ones_like(self.rt_head.weight)
+        rt_reads[1:, width:] = not_isomer
+        self.register_buffer("not_isomer", not_isomer, persistent=False)
+        self.register_buffer("rt_reads", rt_reads, persistent=False)
         with torch.no_grad():
+            # A masked weight gets no gradient, so it stays 0 and the exported model needs no mask.
+            self.first.weight *= not_isomer
+            self.rt_head.weight *= rt_reads
             # A class too rare to be learnt should start, and so stay, near having no effect.
             for layer in (self.first, self.rt_head, self.ccs_head):
                 layer.weight *= 0.3
 
     def forward(self, inputs: Tensor, ion_features: Tensor) -> tuple[Tensor, Tensor]:
-        hidden = silu(self.first(inputs))
+        hidden = silu(linear(inputs, self.first.weight * self.not_isomer, self.first.bias))
         hidden = hidden + silu(self.second(hidden))
         ion_hidden = silu(self.ccs_hidden(torch.cat([hidden, ion_features], dim=1)))
         return (
-            self.rt_head(torch.cat([hidden, inputs], dim=1)),
+            linear(
+                torch.cat([hidden, inputs], dim=1), self.rt_head.weight * self.rt_reads, self.rt_head.bias
+            ),
             self.ccs_head(torch.cat([ion_hidden, inputs, ion_features], dim=1))[:, 0],
         )
 

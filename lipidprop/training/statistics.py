@@ -1,11 +1,14 @@
 """The fitted statistics that a checkpoint carries beside its weights."""
 
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lipidprop.features.isomers import with_usual_bonds
 from lipidprop.models import warp
+from lipidprop.models.details import LEARNABLE, stated_details
 from lipidprop.models.model import LcMethod
 from lipidprop.models.prevalence import KindStatistics, Prevalence, composition, species_name
 from lipidprop.models.support import ClassSupport, Support
@@ -17,7 +20,22 @@ def measure_support(corpus: Corpus) -> Support:
     rows = corpus.rows.assign(lipid_class=[lipid.lipid_class for lipid in corpus.rows["lipid"]])
     classes = {str(name): _class_support(part) for name, part in rows.groupby("lipid_class") if name}
     lengths = [chain.carbons for lipid in set(rows["lipid"]) if lipid.chains_known for chain in lipid.chains]
-    return Support(classes, longest_chain=int(np.quantile(lengths or [0], 0.999)))
+    measured = {
+        "rt": rows[rows["rt_min"].notna() & ~rows["class_separation"]],
+        "ccs": rows[rows["ccs"].notna()],
+    }
+    counts = {quantity: _isomers_by_detail(part) for quantity, part in measured.items()}
+    isomers = {detail: {quantity: counts[quantity][detail] for quantity in counts} for detail in LEARNABLE}
+    return Support(classes, int(np.quantile(lengths or [0], 0.999)), isomers)
+
+
+def _isomers_by_detail(rows: pd.DataFrame) -> Counter[str]:
+    """An isomer shows its effect only where the same table has another of its kind."""
+    kinds = defaultdict(set)
+    for table, lipid in set(zip(rows["table"], rows["lipid"], strict=True)):
+        kinds[table, lipid.head, with_usual_bonds(lipid).chains].add(lipid)
+    compared = {lipid for isomers in kinds.values() if len(isomers) > 1 for lipid in isomers}
+    return Counter(detail for lipid in compared for detail in stated_details(lipid))
 
 
 def _class_support(rows: pd.DataFrame) -> ClassSupport:
