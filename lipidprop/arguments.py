@@ -84,9 +84,8 @@ _RULES_BY_NAMES = {
         "a whole number of 0 or more, a (lowest, highest) tuple or a list",
         _one_or_more(lambda value: _is_whole(value) and value >= 0),
     ),
-    "odd_chains isotope_correction m4_correction monoisotopic_correction drop_sparse fill_zeros": Requirement(
-        "True or False", lambda value: isinstance(value, bool | np.bool_)
-    ),
+    "odd_chains isotope_correction m4_correction monoisotopic_correction drop_sparse fill_zeros "
+    "keep_measured": Requirement("True or False", lambda value: isinstance(value, bool | np.bool_)),
     "path plots": Requirement("a path", _is_path),
     "model": Requirement(
         "'net', 'lasso' or a checkpoint's path",

@@ -161,7 +161,16 @@ def test_every_option_has_a_rule():
         for name, parameter in signature(function).parameters.items()
         if parameter.kind == parameter.KEYWORD_ONLY
     }
-    files = {"choose_from", "species", "extra_species", "overrides", "repeats", "transitions", "workbook"}
+    files = {
+        "choose_from",
+        "reference",
+        "species",
+        "extra_species",
+        "overrides",
+        "repeats",
+        "transitions",
+        "workbook",
+    }
     assert names - set(RULES) == files
 
 

@@ -22,6 +22,14 @@ def test_a_stored_calibration_opens_whole(stored):
     assert result["ccs_pred"] == pytest.approx(295, rel=0.01)
 
 
+def test_a_stored_calibration_keeps_its_reference(root):
+    path = root / "tests" / "fixtures" / "format_2" / "calibration.json"
+    calibration = lipidprop.load_calibration(path)
+    assert json.loads(calibration.to_json()) == json.loads(path.read_text(encoding="utf-8"))
+    assert "Reference: 44 lipids" in calibration.summary()
+    assert lipidprop.predict(["SM d18:1/20:0"], calibration)["rt_pred"][0] == pytest.approx(16.1, abs=0.2)
+
+
 @pytest.mark.parametrize("kind", ["net", "lasso"])
 def test_a_stored_checkpoint_predicts_as_it_did(stored, kind):
     expected = json.loads((stored / "predictions.json").read_text(encoding="utf-8"))[kind]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.special import softmax
@@ -15,10 +15,12 @@ from lipidprop.calibration.gp.priors import (
     model_free_prior,
     numbers_of,
     published_prior,
+    reference_priors,
     rt_prior,
     similar_method_priors,
 )
 from lipidprop.calibration.gp.process import Process, extend, fit, reconsider
+from lipidprop.calibration.reference import Reference
 from lipidprop.chem.lipid import Lipid
 from lipidprop.models.model import LcMethod, Model
 
@@ -51,19 +53,29 @@ class RtFit(Protocol):
         """Why this lipid is outside the standards' applicability domain, or "" if it is inside."""
 
 
+class Member(NamedTuple):
+    """One guess at the user's method."""
+
+    mode: str
+    share: float  # Its probability.
+    process: Process
+
+
 @dataclass(frozen=True)
 class ProcessFit:
-    members: list[tuple[str, float, Process]]  # Mode, probability and fit, the likeliest first.
+    members: list[Member]  # The likeliest first.
     mode_probabilities: dict[str, float]
     classes: frozenset[str]  # Those with a sound standard, or in the published method.
+    reference: Reference | None = None
+    reference_trust: float = 0.0  # The probability that the method follows the reference.
 
     @property
     def mode(self) -> str:
-        return self.members[0][0]
+        return self.members[0].mode
 
     @property
     def process(self) -> Process:
-        return self.members[0][2]
+        return self.members[0].process
 
     @property
     def loo_error(self) -> np.ndarray:
@@ -74,6 +86,13 @@ class ProcessFit:
         return self.process.wrong > 0.5
 
     def predict(self, lipids: Sequence[Lipid], points: ElutionPoints) -> Estimate:
+        return self._at(self.located(lipids, points))
+
+    def located(self, lipids: Sequence[Lipid], points: ElutionPoints) -> ElutionPoints:
+        """The points as the members' processes read them."""
+        return self.reference.locate(lipids, points) if self.reference else points
+
+    def _at(self, points: ElutionPoints) -> Estimate:
         modes, shares, processes = zip(*self.members, strict=True)
         means, variances = np.array([process.predict(points) for process in processes]).transpose(1, 0, 2)
         # A blend of two modes would be right in neither, so rival modes only widen the interval.
@@ -100,7 +119,7 @@ class ProcessFit:
             trend = np.linalg.lstsq(np.insert(known.index, 0, 1, axis=1), known.selectivity)[0]
             selectivity = np.insert(index, 0, 1, axis=1) @ trend
             points = replace(points, index=index, selectivity=selectivity, noise_factor=np.ones(steps))
-        return points.index[:, 0], self.predict([], points)
+        return points.index[:, 0], self._at(points)
 
     def out_of_domain(self, lipid: Lipid) -> str:
         if self.mode in CLASS_SEPARATIONS and lipid.lipid_class not in self.classes:
@@ -110,31 +129,64 @@ class ProcessFit:
 
 
 def fit_retention(
-    model: Model, lipids: Sequence[Lipid], points: ElutionPoints, times: np.ndarray, modes: Sequence[str]
+    model: Model,
+    lipids: Sequence[Lipid],
+    points: ElutionPoints,
+    times: np.ndarray,
+    modes: Sequence[str],
+    reference: Reference | None = None,
 ) -> ProcessFit:
-    fits = []
-    for mode in modes:
-        process, share = fit(rt_prior(mode, model, points, times), points, times), MODE_SHARES[mode]
-        if mode == "gradient" and len(times) <= _FEW_STANDARDS:
-            priors = similar_method_priors(process.prior, model, points, times)
-            each = share * numbers_of("similar_method")["share"] / max(len(priors), 1)
-            fits += [(mode, np.log(each), reconsider(process, prior)) for prior in priors]
-            share -= each * len(priors)
-        if mode == "isocratic":
-            share /= 2
-            fits.append((mode, np.log(share), fit(model_free_prior(times), points, times)))
-        fits.append((mode, np.log(share), process))
-    shares = softmax([before + process.log_evidence for _, before, process in fits])
-    by_mode = {
-        mode: float(sum(share for share, entry in zip(shares, fits, strict=True) if entry[0] == mode))
-        for mode in modes
-    }
-    ranked = sorted(range(len(fits)), key=lambda i: (-by_mode[fits[i][0]], -shares[i]))
+    if reference:
+        points = reference.locate(lipids, points)
+    guesses = [guess for mode in modes for guess in _guesses(mode, model, points, times)]
+    following = _following(reference, modes, model, points, times) if reference else []
+    rest = (1 - sum(guess.share for guess in following)) / sum(guess.share for guess in guesses)
+    guesses = following + [guess._replace(share=guess.share * rest) for guess in guesses]
+    shares = softmax([np.log(guess.share) + guess.process.log_evidence for guess in guesses])
+    by_mode = {mode: float(shares[[guess.mode == mode for guess in guesses]].sum()) for mode in modes}
+    ranked = sorted(range(len(guesses)), key=lambda i: (-by_mode[guesses[i].mode], -shares[i]))
     kept = [i for i in ranked if shares[i] > _NEGLIGIBLE or i == ranked[0]]
-    if len(fits[0][2].measured) < len(times):
+    if len(guesses[0].process.measured) < len(times):
         kept = kept[:1]  # So many standards leave no doubt worth a second large fit.
-    members = [(fits[i][0], float(shares[i]), extend(fits[i][2], points, times)) for i in kept]
-    return ProcessFit(members, by_mode, _sound_classes(lipids, members[0][2]))
+    members = [
+        Member(guesses[i].mode, float(shares[i]), extend(guesses[i].process, points, times)) for i in kept
+    ]
+    classes, trust = _sound_classes(lipids, members[0].process), float(shares[: len(following)].sum())
+    if reference and trust > 0.5:
+        classes |= _sound_classes(reference.lipids, reference.process)
+    return ProcessFit(members, by_mode, classes, reference, trust)
+
+
+def fit_reference(
+    model: Model, lipids: Sequence[Lipid], points: ElutionPoints, times: np.ndarray
+) -> Reference:
+    best = fit_retention(model, lipids, points, times, tuple(MODE_SHARES))
+    return Reference(best.mode, lipids, best.process)
+
+
+def _guesses(mode: str, model: Model, points: ElutionPoints, times: np.ndarray) -> list[Member]:
+    """The fits of one mode, each with its share before the standards are seen."""
+    process, share = fit(rt_prior(mode, model, points, times), points, times), MODE_SHARES[mode]
+    guesses = []
+    if mode == "gradient" and len(times) <= _FEW_STANDARDS:
+        priors = similar_method_priors(process.prior, model, points, times)
+        each = share * numbers_of("similar_method")["share"] / max(len(priors), 1)
+        guesses = [Member(mode, each, reconsider(process, prior)) for prior in priors]
+    if mode == "isocratic":
+        guesses = [Member(mode, share / 2, fit(model_free_prior(times), points, times))]
+    return [*guesses, Member(mode, share - sum(guess.share for guess in guesses), process)]
+
+
+def _following(
+    reference: Reference, modes: Sequence[str], model: Model, points: ElutionPoints, times: np.ndarray
+) -> list[Member]:
+    """The fits that follow the reference. A class separation says nothing of reversed phase, nor the reverse."""
+    kindred = [mode for mode in modes if (mode in CLASS_SEPARATIONS) == (reference.mode in CLASS_SEPARATIONS)]
+    if not kindred:
+        return []
+    mode = reference.mode if reference.mode in kindred else kindred[0]
+    priors = reference_priors(reference.process, rt_prior(mode, model, points, times), points, times)
+    return [Member(mode, share, fit(prior, points, times)) for share, prior in priors]
 
 
 def fit_published(
@@ -144,7 +196,7 @@ def fit_published(
     process = extend(fit(published_prior(method), points, times), points, times)
     mode = "hilic" if method.class_separation else "gradient"
     return ProcessFit(
-        [(mode, 1.0, process)], {mode: 1.0}, _sound_classes(lipids, process) | set(method.classes)
+        [Member(mode, 1.0, process)], {mode: 1.0}, _sound_classes(lipids, process) | set(method.classes)
     )
 
 

@@ -26,6 +26,7 @@ def calibrate(
     mode: shared.Mode = "auto",
     recipe: shared.Recipe = None,
     lc_method: shared.LcMethod = None,
+    reference: shared.Reference = None,
     model: shared.ModelName = "net",
     reading: ReadingOptions,
 ) -> None:
@@ -33,12 +34,19 @@ def calibrate(
     import lipidprop
     from lipidprop.io.write.output import check_output, write_table
 
-    check_output(output, [standards])
-    check_report(report, [standards])
+    check_output(output, [standards, reference])
+    check_report(report, [standards, reference])
     if output and output.suffix.lower() != ".json":
         raise LipidpropError(f"A calibration is saved as JSON: name it {output.with_suffix('.json')}.")
     table = reading.read(standards) if standards else None
-    calibration = lipidprop.calibrate(table, mode=mode, recipe=recipe, lc_method=lc_method, model=model)
+    calibration = lipidprop.calibrate(
+        table,
+        mode=mode,
+        recipe=recipe,
+        lc_method=lc_method,
+        reference=reading.read_beside(reference),
+        model=model,
+    )
     if output:
         calibration.save(output)
     if report:

@@ -32,6 +32,12 @@ LcMethod = Annotated[
         help="A published method from lipidprop lc-methods. Needs no standards.",
     ),
 ]
+Reference = Annotated[
+    Path | None,
+    typer.Option(
+        "--reference", metavar="FILE", help="Also learn from a library of another method: name and rt_min."
+    ),
+]
 ModelName = Annotated[str, typer.Option("--model", metavar="NAME", help="net, lasso or a checkpoint's path.")]
 Coverage = Annotated[
     float,
@@ -51,21 +57,22 @@ class Calibrating:
     mode: Mode = "auto"
     recipe: Recipe = None
     lc_method: LcMethod = None
+    reference: Reference = None
     model: ModelName = "net"
 
     @property
     def files(self) -> list[Path | None]:
-        return [self.standards, self.calibration]
+        return [self.standards, self.calibration, self.reference]
 
     def choose(
         self, reading: ReadingOptions, own: "lipidprop.Table | None" = None
     ) -> "lipidprop.Calibration | None":
         """`own` is the command's input, if its rows that are marked as standards may serve."""
         if self.calibration:
-            if self.standards or self.recipe or self.lc_method or self.mode != "auto":
+            if self.standards or self.recipe or self.lc_method or self.reference or self.mode != "auto":
                 raise LipidpropError(
                     "--calibration already settles the standards and the mode. "
-                    "Leave out --standards, --mode, --recipe and --lc-method."
+                    "Leave out --standards, --mode, --recipe, --lc-method and --reference."
                 )
             return lipidprop.load_calibration(self.calibration, model=self.model)
         from lipidprop.workflows.calibrate.fitting import modes_for
@@ -75,8 +82,13 @@ class Calibrating:
         standards = reading.read_beside(self.standards)
         if standards is None and own is not None and has_standards(own):
             standards = own
-        if standards is None and not (self.lc_method or self.recipe):
+        if standards is None and not (self.lc_method or self.recipe or self.reference):
             return None
         return lipidprop.calibrate(
-            standards, mode=self.mode, recipe=self.recipe, lc_method=self.lc_method, model=self.model
+            standards,
+            mode=self.mode,
+            recipe=self.recipe,
+            lc_method=self.lc_method,
+            reference=reading.read_beside(self.reference),
+            model=self.model,
         )

@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+import typer
+
 from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
 from lipidprop.cli.options import Output, Polarity, ReadingOptions, option, with_option_groups
@@ -18,6 +20,10 @@ def library(
         option("--adduct", "ION", 'One or more, as in "[M+H]+,[M+Na]+". [default: the usual]'),
     ] = None,
     polarity: Polarity = None,
+    keep_measured: Annotated[
+        bool,
+        typer.Option("--keep-measured", help="Keep the input's own RT and CCS, and predict only the rest."),
+    ] = False,
     calibrating: Calibrating,
     output: Output = None,
     to: Annotated[str, option("--to", "NAME", "table, skyline, msdial or mzmine.")] = "table",
@@ -39,13 +45,21 @@ def library(
     chosen = calibrating.choose(reading, table)
     with progress_bar("Predicting") as progress:
         if into_msp:
-            lipidprop.annotate_msp(table, into_msp, chosen, model=calibrating.model, progress=progress)
+            lipidprop.annotate_msp(
+                table,
+                into_msp,
+                chosen,
+                keep_measured=keep_measured,
+                model=calibrating.model,
+                progress=progress,
+            )
             return
         result = lipidprop.build_library(
             table,
             chosen,
             adduct=",".join(adduct) if adduct else None,
             polarity=polarity,
+            keep_measured=keep_measured,
             model=calibrating.model,
             coverage=coverage,
             progress=progress,

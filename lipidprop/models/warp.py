@@ -48,3 +48,9 @@ def evaluate(warp: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarra
     jacobian[:, 1:] = risen[cell] + (position - cell)[:, None] * rise[cell]
     # Times are homogeneous in exp(parameters), so they are the sum of their derivatives.
     return jacobian.sum(axis=1), np.interp(index, _MIDPOINTS, slopes), jacobian
+
+
+def invert(warp: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The index that elutes at each time. Like `evaluate`, it runs straight on beyond the grid's end."""
+    on_grid, slopes, _ = evaluate(warp, GRID)
+    return np.interp(times, on_grid, GRID) + np.maximum(times - on_grid[-1], 0.0) / slopes[-1]

@@ -16,12 +16,14 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.spectra.msp import update_msp
 from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.io.write.output import check_output
-from lipidprop.messages import log
+from lipidprop.messages import log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.standards import rows_of
 from lipidprop.workflows.calibrate.workflow import given_or_own
 from lipidprop.workflows.entries import Entry, Progress, first_rows, read_entries
-from lipidprop.workflows.predict.estimates import estimate
+from lipidprop.workflows.predict.estimates import Estimates, estimate
+from lipidprop.workflows.predict.measured import with_measured
 
 MOST_ROWS = 1_000_000
 MOST_LIPIDS = 200_000
@@ -35,6 +37,7 @@ def build_library(
     *,
     adduct: str | Iterable[str] | None = None,
     polarity: str | None = None,
+    keep_measured: bool = False,
     model: ModelSource = "net",
     coverage: float = DEFAULT_COVERAGE,
     progress: Progress | None = None,
@@ -45,6 +48,7 @@ def build_library(
         lipids: As in `predict`, or the names from `enumerate_panel`.
         adduct: The ion of every lipid, or several in a list. By default a row's own, or its class's usual one.
         polarity: "positive" or "negative": which of the class's usual ions to take.
+        keep_measured: Keep the input's own RT and CCS where it has them. Adds `rt_source` and `ccs_source`.
     """
     texts = adduct.split(",") if isinstance(adduct, str) else () if adduct is None else adduct
     ions: list[Adduct | None] = list(dict.fromkeys(map(parse_adduct, texts)))
@@ -67,13 +71,27 @@ def build_library(
             )
     loaded = load_model(model)
     fits = fits_of(given_or_own(calibration, table, loaded), loaded)
-    library = estimate([entry for _, entry in wanted.values()], fits, loaded, coverage).table
+    listed = [entry for _, entry in wanted.values()]
+    predicted = estimate(listed, fits, loaded, coverage)
+    library = _keeping_measured(listed, predicted, table) if keep_measured else predicted.table
     library.insert(0, "name", [name for name, _ in wanted.values()])
     log.info(
         "The library has %d rows%s.",
         len(library),
-        "" if fits.rt else ", and no retention times: those need standards",
+        "" if library["rt_pred"].notna().any() else ", and no retention times: those need standards",
     )
+    return library
+
+
+def _keeping_measured(entries: list[Entry], predicted: Estimates, table: Table) -> pd.DataFrame:
+    library = with_measured(entries, predicted, rows_of(table, table.fields))
+    rt, ccs = (library[["rt_source", "ccs_source"]] == "measured").sum()
+    if rt or ccs:
+        log.info("Kept the measured RT in %d rows and the measured CCS in %d.", rt, ccs)
+    else:
+        warn(
+            f"{table.source} has no retention time, and no CCS of these ions, to keep. All values are predicted."
+        )
     return library
 
 
@@ -82,12 +100,14 @@ def annotate_msp(
     path: str | Path,
     calibration: CalibrationSource = None,
     *,
+    keep_measured: bool = False,
     model: ModelSource = "net",
     progress: Progress | None = None,
 ) -> None:
     """Copy an MSP file to `path` with predicted RT and CCS, and every other byte as it was.
 
     A record keeps its own value where the prediction is out of domain, as the file has no place for a warning.
+    With `keep_measured` it keeps every value that it has, and only the missing ones are filled in.
     """
     table = _named_table(source)
     if table.format != "msp" or table.path is None:
@@ -102,6 +122,9 @@ def annotate_msp(
     has_ion = np.array([entry.ion is not None for entry in entries], bool)
     rt_min = pd.Series(predicted.rt).where(predicted.rt_in_domain).take(codes)
     ccs = pd.Series(predicted.ccs).where(predicted.ccs_in_domain & has_ion).take(codes)
+    if keep_measured:
+        rt_min = rt_min.mask(table.fields["rt_min"].to_numpy() > 0)
+        ccs = ccs.mask(table.fields["ccs"].to_numpy() > 0)
     update_msp(table.path, path, rt_min=rt_min, ccs=ccs)
     log.info(
         "Of %d records, %d got an RT and %d a CCS. The others keep their own values; predict says why.",

@@ -58,7 +58,10 @@ def suggest(
     process = fits.ccs.process if quantity == "ccs" else _rt_process(fits, modes[0], loaded)
 
     def points(entries: list[Entry]) -> Points:
-        return (ion_points if quantity == "ccs" else lipid_points)(loaded, entries)
+        if quantity == "ccs":
+            return ion_points(loaded, entries)
+        found, lipids = lipid_points(loaded, entries), [entry.lipid for entry in entries if entry.lipid]
+        return fits.rt.located(lipids, found) if isinstance(fits.rt, ProcessFit) else found
 
     targets = points([entry for _, entry in _readable(lipids)])
     picks = choose_standards(process, targets, points([entry for _, entry, _ in offered]), count)

@@ -22,6 +22,9 @@ class Link:
         slope = np.full(len(position), self.unit)
         return slope * (parameters[0] + position), slope, slope[:, None]
 
+    def invert(self, parameters: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return values / self.unit - parameters[0]
+
 
 class WarpLink(Link):
     """A monotone curve from the elution index to minutes."""
@@ -30,3 +33,6 @@ class WarpLink(Link):
         self, parameters: np.ndarray, position: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return warp.evaluate(parameters, position)
+
+    def invert(self, parameters: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return warp.invert(parameters, values)

@@ -33,7 +33,6 @@ _DETAILS = {
     "chains_with_0_double_bonds": 1.5,
     "sn1_free": 1,
     "sn2_free": 1,
-    "trans_bonds": 1,
     "length_spread": 8,
     "deuterium": 10,
 }
@@ -76,6 +75,10 @@ class ElutionPoints(LipidPoints):
     class_polarity: np.ndarray
     polar_groups: np.ndarray
     rarity: np.ndarray
+    # These are 0 until calibration.reference fills them in. All are distances on the model's scale.
+    reference_shift: np.ndarray  # From the model's position to the reference's.
+    reference_doubt: np.ndarray  # The standard deviation of a listed time that may be wrong,
+    reference_gap: np.ndarray  # and of one that had to be predicted.
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,9 @@ def elution_points(model: Model, lipids: Sequence[Lipid], inputs: np.ndarray) ->
         class_polarity=np.where(np.isnan(by_class), elution.polarity, by_class)[:, None],
         polar_groups=np.array([_polar_groups(lipid) for lipid in lipids])[:, None],
         selectivity=elution.selectivity,
+        reference_shift=np.zeros((len(lipids), 1)),
+        reference_doubt=np.zeros((len(lipids), 1)),
+        reference_gap=np.zeros((len(lipids), 1)),
         rarity=_rarity(
             [min(entry.rt_lipids, _LIPIDS_PER_METHOD * entry.rt_methods**2) if entry else 0 for entry in seen]
         ),

@@ -11,7 +11,7 @@ import numpy as np
 from lipidprop.calibration.gp.kernel import Term
 from lipidprop.calibration.gp.links import Link, WarpLink
 from lipidprop.calibration.gp.points import ElutionPoints, MobilityPoints
-from lipidprop.calibration.gp.process import Prior
+from lipidprop.calibration.gp.process import Prior, Process
 from lipidprop.models import warp
 from lipidprop.models.model import LcMethod, Model
 
@@ -20,12 +20,15 @@ NUMBERS: dict[str, dict[str, Any]] = tomllib.loads(
 )
 
 CLASS_SEPARATIONS = ("hilic", "sfc")
+REFERENCE_KINDS = ("same_column", "other_column")
 # How common each mode is, which decides when two or three standards cannot.
 MODE_SHARES = {"gradient": 0.88, "isocratic": 0.02, "hilic": 0.07, "sfc": 0.03}
 # The standard deviation of log time, wide enough that the standards alone set the unit.
 _FREE_TIME_UNIT = 1.5
 # Where a lipid of average polarity elutes on a class separation, as a share of the run.
 _MID_RUN, _MID_RUN_SD = 0.6, 0.3
+# No standard elutes before this share of the run.
+_EARLIEST = 0.01
 # The run's length is this quantile of the standards' times, so that one wrong standard does not set it.
 _RUN_QUANTILE = 0.9
 # A training method shows a gradient's whole shape if it spans this much of the index.
@@ -73,6 +76,37 @@ def similar_method_priors(
         priors.append(
             replace(_less_selective(gradient, numbers["selectivity"]), position=position, link=link)
         )
+    return priors
+
+
+def reference_priors(
+    old: Process, own: Prior, points: ElutionPoints, times: np.ndarray
+) -> list[tuple[float, Prior]]:
+    """The guesses that the user's method is like the reference's, each with its share of all guesses.
+
+    `old` is the fit of the reference, and `own` the prior of its mode for the user's standards.
+    """
+    priors = []
+    for kind in REFERENCE_KINDS:
+        numbers = numbers_of(kind)
+        link: Link
+        if isinstance(old.prior.link, WarpLink):
+            base, position = own, partial(_shifted_index, likeness=numbers["likeness"])
+            shape = _in_minutes(old.parameters, position(points), times)
+            link = WarpLink(shape, _warp_covariance(numbers))
+        else:
+            base, position = old.prior, partial(_along_slopes, slopes={"reference_shift": 1.0})
+            before = old.prior.link.evaluate(old.parameters, position(points))[0]
+            stretch = np.median(times) / max(np.median(before), _EARLIEST * old.prior.link.unit)
+            link = Link(old.parameters, np.array([[numbers["offset"] ** 2]]), stretch * old.prior.link.unit)
+        terms = (
+            *(replace(term, size=term.size * numbers["departure"]) for term in base.terms),
+            *(Term(**term) for term in numbers["terms"].values()),
+        )
+        prior = replace(
+            own, position=position, link=link, terms=terms, nugget=base.nugget * numbers["nugget"]
+        )
+        priors.append((numbers["share"], prior))
     return priors
 
 
@@ -126,6 +160,10 @@ def _index(points: ElutionPoints) -> np.ndarray:
 
 def _selective_index(points: ElutionPoints, mix: np.ndarray) -> np.ndarray:
     return _index(points) + points.selectivity @ mix
+
+
+def _shifted_index(points: ElutionPoints, likeness: float) -> np.ndarray:
+    return _index(points) + likeness * points.reference_shift[:, 0]
 
 
 def _polarity(points: ElutionPoints) -> np.ndarray:

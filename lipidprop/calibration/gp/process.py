@@ -33,6 +33,8 @@ _KIND_SHARES = np.array([0.85, 0.12, 0.03])
 _SLOPPY = 16.0
 # The power to which the kinds' probabilities are raised when they set a standard's weight.
 _SHARPNESS = 2.0
+# The standards do not resize the terms of this family.
+_FIXED_FAMILY = "fixed"
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,12 @@ class Process:
     loo_error: np.ndarray = field(init=False)  # Measured minus predicted, with that standard left out.
     loo_variance: np.ndarray = field(init=False)
     wrong: np.ndarray = field(init=False)  # The probability of being a wrong standard.
+    doubtful: np.ndarray = field(init=False)  # That of being sloppy or wrong.
 
     def __post_init__(self) -> None:
         size = len(self.measured)
         self.departure, self.loo_error, self.loo_variance, self.wrong, self._weights = np.zeros((5, size))
+        self.doubtful = np.zeros(size)
         _, self._slope, self._jacobian = self._linearise(self.points, self.departure)
         self.noise = self._usual_noise(self.points, self._slope)
         self._inverse = np.zeros((size, size))
@@ -164,6 +168,7 @@ class Process:
         by_kind, _ = self._kinds()
         robust = logsumexp(by_kind, axis=1)
         self.wrong = np.exp(by_kind[:, -1] - robust)
+        self.doubtful = -np.expm1(np.minimum(by_kind[:, 0] - robust, 0.0))
         gaussian = -0.5 * (target @ self._weights + log_determinant + len(target) * np.log(2 * np.pi))
         correction = robust - _log_normal(self.loo_error, 1 / precision)
         scales = np.array(list(self.scales.values()))
@@ -200,6 +205,7 @@ class Process:
                 self.scales[family] * np.vdot(inverse, matrix),
             )
             for family, matrix in families.items()
+            if family != _FIXED_FAMILY
         }
         usual = self._usual_noise(self.points, self._slope)
         usage["noise"] = (usual @ self._weights**2, usual @ self._inverse.diagonal())

@@ -1,7 +1,8 @@
 """Standards and a model to the fitted RT and CCS calibrations."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from lipidprop.calibration.gp.points import ElutionPoints, MobilityPoints, eluti
 from lipidprop.calibration.gp.priors import MODE_SHARES
 from lipidprop.calibration.mobility import CcsFit, fit_mobility
 from lipidprop.calibration.recipes.fit import RECIPES, RecipeFit
-from lipidprop.calibration.retention import RtFit, fit_published, fit_retention
+from lipidprop.calibration.reference import Reference
+from lipidprop.calibration.replicates import Peaks, log_ccs_peaks, rt_peaks
+from lipidprop.calibration.retention import RtFit, fit_published, fit_reference, fit_retention
 from lipidprop.errors import LipidpropError
 from lipidprop.models.model import LcMethod, Model
-from lipidprop.workflows.calibrate.standards import Standard
+from lipidprop.workflows.calibrate.standards import MOST_STANDARDS, Standard
 from lipidprop.workflows.entries import Entry
 
 # A training method can be chosen by name if it has this many distinct lipids.
@@ -42,10 +45,19 @@ class Choices:
 class Fits:
     rt: RtFit | None
     ccs: CcsFit
-    # For each standard, its index in the fit's arrays, or -1 if it took no part.
-    rt_fit_index: np.ndarray
-    ccs_fit_index: np.ndarray
+    # The standards with their replicates merged, which is what was fitted.
+    rt_peaks: Peaks
+    log_ccs_peaks: Peaks
     rt_range: tuple[float, float] = (-np.inf, np.inf)  # Of the standards that were not set aside.
+
+    @property
+    def rt_fit_index(self) -> np.ndarray:
+        """For each standard, its index in the fit's arrays, or -1 if it took no part."""
+        return self.rt_peaks.index
+
+    @property
+    def ccs_fit_index(self) -> np.ndarray:
+        return self.log_ccs_peaks.index
 
 
 def modes_for(mode: str) -> tuple[str, ...]:
@@ -70,44 +82,61 @@ def ion_points(model: Model, entries: Sequence[Entry]) -> MobilityPoints:
     return mobility_points(model, lipids, ions, inputs, elution_points(model, lipids, inputs))
 
 
-def fit_standards(standards: tuple[Standard, ...], choices: Choices, model: Model) -> Fits:
-    with_ccs, ccs_fit_index = _distinct(
-        standards, [s.has_ccs and (s.entry.lipid, s.entry.ion, s.ccs) for s in standards]
+def fit_standards(
+    standards: tuple[Standard, ...], choices: Choices, model: Model, reference: tuple[Standard, ...] = ()
+) -> Fits:
+    """`reference` holds times from another method."""
+    times = _rt_peaks(standards)
+    sizes = log_ccs_peaks(
+        [s.has_ccs and (s.entry.lipid, s.entry.ion) for s in standards], np.array([s.ccs for s in standards])
     )
-    with_rt, rt_fit_index = _distinct(standards, [s.has_rt and (s.entry.lipid, s.rt_min) for s in standards])
-    mobility = fit_mobility(
-        ion_points(model, [s.entry for s in with_ccs]), np.array([s.ccs for s in with_ccs])
-    )
-    retention = _fit_rt(with_rt, choices, model)
+    mobility = fit_mobility(ion_points(model, _entries(standards, sizes)), np.exp(sizes.values))
+    retention = _fit_rt(_entries(standards, times), times.values, choices, model, reference)
     if retention is None:
-        return Fits(None, mobility, np.full_like(rt_fit_index, -1), ccs_fit_index)
-    sound = [s.rt_min for s, wrong in zip(with_rt, retention.wrong, strict=True) if not wrong]
-    if choices.lc_method or not sound:
-        return Fits(retention, mobility, rt_fit_index, ccs_fit_index)
-    return Fits(retention, mobility, rt_fit_index, ccs_fit_index, (min(sound), max(sound)))
+        return Fits(None, mobility, _rt_peaks(standards, used=False), sizes)
+    sound = times.values[~retention.wrong]
+    if choices.lc_method or not len(sound):
+        return Fits(retention, mobility, times, sizes)
+    return Fits(retention, mobility, times, sizes, (sound.min(), sound.max()))
 
 
-def _distinct(standards: tuple[Standard, ...], keys: Sequence[Hashable]) -> tuple[list[Standard], np.ndarray]:
-    """One standard for each key that is not False, and every standard's index among those, or -1.
-
-    A row entered twice is no second measurement, and must not vouch for its twin.
-    """
-    kept = {key: standard for key, standard in zip(keys, standards, strict=True) if key}
-    index = {key: number for number, key in enumerate(kept)}
-    return list(kept.values()), np.array([index.get(key, -1) for key in keys], int)
+def _rt_peaks(standards: tuple[Standard, ...], *, used: bool = True) -> Peaks:
+    keys = [used and standard.has_rt and standard.entry.lipid for standard in standards]
+    return rt_peaks(keys, np.array([standard.rt_min for standard in standards]))
 
 
-def _fit_rt(standards: list[Standard], choices: Choices, model: Model) -> RtFit | None:
-    lipids = [standard.entry.lipid for standard in standards if standard.entry.lipid]
-    times = np.array([standard.rt_min for standard in standards])
+def _entries(standards: tuple[Standard, ...], peaks: Peaks) -> list[Entry]:
+    if len(peaks.values) > MOST_STANDARDS:
+        raise LipidpropError(
+            f"There are {len(peaks.values):,} different peaks to calibrate on. At most {MOST_STANDARDS:,} are taken."
+        )
+    return [standards[row].entry for row in peaks.first_row]
+
+
+def _fit_rt(
+    entries: list[Entry], times: np.ndarray, choices: Choices, model: Model, reference: tuple[Standard, ...]
+) -> RtFit | None:
+    lipids = [entry.lipid for entry in entries if entry.lipid]
     if choices.lc_method is None and len(set(lipids)) < 2:
         return None
     if choices.recipe:
         return RecipeFit(choices.recipe, lipids, times)
-    points = lipid_points(model, [standard.entry for standard in standards])
+    points = lipid_points(model, entries)
     if choices.lc_method is not None:
         return fit_published(_named_method(choices.lc_method, model), lipids, points, times)
-    return fit_retention(model, lipids, points, times, modes_for(choices.mode))
+    library = None
+    if reference:
+        peaks = _rt_peaks(reference)
+        library = _fit_reference(tuple(_entries(reference, peaks)), tuple(peaks.values), model)
+    return fit_retention(model, lipids, points, times, modes_for(choices.mode), library)
+
+
+@lru_cache(
+    maxsize=1
+)  # One library is often tried with several sets of standards, and takes far longer than they.
+def _fit_reference(entries: tuple[Entry, ...], times: tuple[float, ...], model: Model) -> Reference:
+    lipids = [entry.lipid for entry in entries if entry.lipid]
+    return fit_reference(model, lipids, lipid_points(model, entries), np.array(times))
 
 
 def _named_method(name: str, model: Model) -> LcMethod:

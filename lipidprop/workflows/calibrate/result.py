@@ -14,11 +14,12 @@ from lipidprop.io.write.output import atomic_path
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.models.model import Model
 from lipidprop.versioning import dump_versioned, load_versioned
-from lipidprop.workflows.calibrate import summary
+from lipidprop.workflows.calibrate import expected, summary
 from lipidprop.workflows.calibrate.fitting import Choices, Fits, fit_standards
 from lipidprop.workflows.calibrate.standards import FIELDS, Standard
 
-FORMAT_VERSION = 1
+# Format 2 added the reference. A file without one is still written as format 1, which release 1.0 opens.
+FORMAT_VERSION = 2
 
 
 class Calibration:
@@ -28,8 +29,15 @@ class Calibration:
     """
 
     def __init__(
-        self, standards: tuple[Standard, ...], choices: Choices, model: Model, source: Path | None = None
+        self,
+        standards: tuple[Standard, ...],
+        choices: Choices,
+        model: Model,
+        source: Path | None = None,
+        reference: tuple[Standard, ...] = (),
+        reference_source: Path | None = None,
     ) -> None:
+        self._reference, self._reference_source = reference, reference_source
         self._standards, self._choices, self._model, self._source = standards, choices, model, source
         self._fitted: dict[Model, Fits] = {}
 
@@ -55,17 +63,19 @@ class Calibration:
 
     @property
     def expected_rt_error(self) -> float:
-        """The standards' median leave-one-out error in minutes; NaN without RT standards."""
-        return summary.typical(self._report["rt_error"])
+        """The median error in minutes for common lipids of the standards' classes; NaN without RT standards."""
+        return self._expected_errors[0]
 
     @property
     def expected_ccs_error_percent(self) -> float:
-        """The standards' median leave-one-out error in percent; NaN without CCS standards."""
-        return summary.typical(self._report["ccs_error_percent"])
+        """The same for CCS, in percent; NaN without CCS standards."""
+        return self._expected_errors[1]
 
     def summary(self) -> str:
         """The mode, the expected errors, the classes covered and any suspect standard, in words."""
-        return summary.summary(self._report, self._fits(), self._choices, self.classes)
+        return summary.summary(
+            self._report, self._fits(), self._choices, self.classes, *self._expected_errors
+        )
 
     def curve(self) -> pd.DataFrame:
         """`rt_index` with `rt_pred`, `rt_low` and `rt_high` for an average lipid. Empty unless reversed phase."""
@@ -73,26 +83,31 @@ class Calibration:
 
     def to_json(self) -> str:
         """The text that `save` writes."""
-        rows = [
-            {key: value for key in FIELDS if (value := getattr(standard, key)) != "" and not _is_nan(value)}
-            for standard in self._standards
-        ]
-        return dump_versioned("calibration", FORMAT_VERSION, {**asdict(self._choices), "standards": rows})
+        content = {**asdict(self._choices), "standards": list(map(_stored_row, self._standards))}
+        if not self._reference:
+            return dump_versioned("calibration", 1, content)
+        content["reference"] = list(map(_stored_row, self._reference))
+        return dump_versioned("calibration", FORMAT_VERSION, content)
 
     def save(self, path: str | Path) -> None:
         """Write a .json file for `load_calibration`."""
         check("path", path)
-        with atomic_path(path, [self._source]) as scratch:
+        with atomic_path(path, [self._source, self._reference_source]) as scratch:
             scratch.write_text(self.to_json(), encoding="utf-8")
 
     @cached_property
     def _report(self) -> pd.DataFrame:
         return summary.standards_table(self._standards, self._fits(), self._model)
 
+    @cached_property
+    def _expected_errors(self) -> tuple[float, float]:
+        basis = self._standards, self._fits(), self._model
+        return expected.expected_rt_error(*basis), expected.expected_ccs_error_percent(*basis)
+
     def _fits(self, model: Model | None = None) -> Fits:
         model = model or self._model
         if model not in self._fitted:
-            self._fitted[model] = fit_standards(self._standards, self._choices, model)
+            self._fitted[model] = fit_standards(self._standards, self._choices, model, self._reference)
         return self._fitted[model]
 
 
@@ -110,10 +125,11 @@ def load_calibration(path: str | Path | IO[bytes], *, model: ModelSource = "net"
     document = load_versioned(data, source, "calibration", FORMAT_VERSION)
     try:
         standards = tuple(_stored_standard(row) for row in document["standards"])
+        reference = tuple(_stored_standard(row) for row in document.get("reference", ()))
         choices = Choices(document["mode"], document["recipe"], document["lc_method"])
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise LipidpropError(f"{source} is damaged: {error!r}.") from error
-    return Calibration(standards, choices, load_model(model))
+    return Calibration(standards, choices, load_model(model), reference=reference)
 
 
 def opened(calibration: CalibrationSource, model: ModelSource = "net") -> Calibration | None:
@@ -131,6 +147,10 @@ def fits_of(calibration: CalibrationSource, model: Model | None = None) -> Fits:
     """What a workflow needs of its `calibration` argument, by default for the model that it was made with."""
     found = opened(calibration, model or "net")
     return found._fits(model) if found else fit_standards((), Choices(), load_model(model or "net"))
+
+
+def _stored_row(standard: Standard) -> dict[str, Any]:
+    return {key: value for key in FIELDS if (value := getattr(standard, key)) != "" and not _is_nan(value)}
 
 
 def _stored_standard(row: dict[str, Any]) -> Standard:

@@ -1,15 +1,18 @@
 """A table of standards to the measurements that calibration can use."""
 
 from dataclasses import dataclass
-from math import isnan
+from math import isnan, nan
+
+import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables.table import Table
 from lipidprop.messages import listed, warn
-from lipidprop.workflows.entries import Entry, read_entry
+from lipidprop.workflows.entries import Entry, read_entries, read_entry
 
 FIELDS = ("name", "smiles", "adduct", "rt_min", "ccs")
 MOST_STANDARDS = 6000  # Memory grows with the square: 5,000 take about 2.4 GB.
+_FEWEST_REFERENCE_LIPIDS = 3
 # Singly charged lipids lie well inside this range, and inverse mobilities and drift times below it.
 _CCS_RANGE = (80.0, 900.0)
 
@@ -67,12 +70,36 @@ def read_standards(table: Table) -> tuple[Standard, ...]:
     if "ccs" not in table.columns:
         table.require("rt_min")
     fields = table.fields[table.fields["role"] == ("standard" if has_standards(table) else "")]
-    if len(fields) > MOST_STANDARDS:
+    return _usable_rows(table, fields, "standard")
+
+
+def read_reference(table: Table) -> tuple[Standard, ...]:
+    """The times of a library from another method. Its CCS are another instrument's, and are left out."""
+    table.require("name", "rt_min")
+    rows = _usable_rows(table, table.fields.assign(adduct="", ccs=nan), "reference lipid")
+    rows = tuple(row for row in rows if row.has_rt)
+    lipids, times = len({row.entry.lipid for row in rows}), len({row.rt_min for row in rows})
+    if min(lipids, times) < _FEWEST_REFERENCE_LIPIDS:
         raise LipidpropError(
-            f"{table.source} has {len(fields):,} standards. At most {MOST_STANDARDS:,} are taken."
+            f"{table.source} has {lipids} lipids with {times} different times. "
+            f"A reference needs at least {_FEWEST_REFERENCE_LIPIDS} of each."
         )
-    rows = fields[list(FIELDS)].assign(unread=table.problems[fields.index])
-    standards = tuple(Standard.read(*row) for row in rows.to_numpy().tolist())
+    return rows
+
+
+def rows_of(table: Table, fields: pd.DataFrame) -> tuple[Standard, ...]:
+    """`fields` is the table's, or a part of them."""
+    entries, codes = read_entries(fields)
+    rows = fields[["rt_min", "ccs", "name", "smiles", "adduct"]].assign(unread=table.problems[fields.index])
+    return tuple(
+        Standard(entries[code], *row) for code, row in zip(codes, rows.to_numpy().tolist(), strict=True)
+    )
+
+
+def _usable_rows(table: Table, fields: pd.DataFrame, kind: str) -> tuple[Standard, ...]:
+    if (count := len(fields[["name", "smiles"]].drop_duplicates())) > MOST_STANDARDS:
+        raise LipidpropError(f"{table.source} has {count:,} {kind}s. At most {MOST_STANDARDS:,} are taken.")
+    standards = rows_of(table, fields)
     problems = [
         f"{table.where(row)}: {problem.rstrip('.')}"
         for row, standard in zip(fields.index, standards, strict=True)
@@ -80,7 +107,7 @@ def read_standards(table: Table) -> tuple[Standard, ...]:
     ]
     cases = listed(problems, "; ", most=5)
     if problems and not any(standard.has_rt or standard.has_ccs for standard in standards):
-        raise LipidpropError(f"{table.source} has no usable standard. {cases}.")
+        raise LipidpropError(f"{table.source} has no usable {kind}. {cases}.")
     if problems:
-        warn(f"Not every standard can be used. {cases}.")
+        warn(f"Not every {kind} can be used. {cases}.")
     return standards

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE, t_quantile
+from lipidprop.calibration.reference import Reference
 from lipidprop.calibration.retention import ProcessFit
 from lipidprop.messages import join_notes, listed
 from lipidprop.models.model import Model, rt_index
@@ -28,14 +29,24 @@ def standards_table(standards: tuple[Standard, ...], fits: Fits, model: Model) -
     )
     rt_min, ccs = np.array([(standard.rt_min, standard.ccs) for standard in standards]).reshape(-1, 2).T
     rt_error = _by_standard(fits.rt.loo_error if fits.rt else np.zeros(0), fits.rt_fit_index, np.nan)
-    ccs_ratio = np.exp(_by_standard(fits.ccs.process.loo_error, fits.ccs_fit_index, np.nan))
+    rt_error += fits.rt_peaks.offset
+    ccs_error = _by_standard(fits.ccs.process.loo_error, fits.ccs_fit_index, np.nan)
+    ccs_ratio = np.exp(ccs_error + fits.log_ccs_peaks.offset)
     rt_wrong, ccs_wrong = set_aside(fits)
 
     notes = [[standard.problem] for standard in standards]
     for row in np.flatnonzero(rt_wrong):
-        notes[row].append(f"its RT is {rt_error[row]:+.2f} min from where the other standards put it")
+        notes[row].append(
+            f"its RT is {fits.rt_peaks.offset[row]:+.2f} min from its replicates"
+            if fits.rt_peaks.stray[row]
+            else f"its RT is {rt_error[row]:+.2f} min from where the other standards put it"
+        )
     for row in np.flatnonzero(ccs_wrong):
-        notes[row].append(f"its CCS is {ccs_ratio[row] - 1:+.1%} from where the other standards put it")
+        notes[row].append(
+            f"its CCS is {np.expm1(fits.log_ccs_peaks.offset[row]):+.1%} from its replicates"
+            if fits.log_ccs_peaks.stray[row]
+            else f"its CCS is {ccs_ratio[row] - 1:+.1%} from where the other standards put it"
+        )
     unused = (fits.rt_fit_index < 0) & (fits.ccs_fit_index < 0)
     return pd.DataFrame(
         {
@@ -59,8 +70,9 @@ def standards_table(standards: tuple[Standard, ...], fits: Fits, model: Model) -
 def set_aside(fits: Fits) -> tuple[np.ndarray, np.ndarray]:
     """For each standard, whether its RT is taken for wrong, and whether its CCS is."""
     rt_wrong = fits.rt.wrong if fits.rt else np.zeros(0, bool)
-    return _by_standard(rt_wrong, fits.rt_fit_index, False), _by_standard(
-        fits.ccs.wrong, fits.ccs_fit_index, False
+    return (
+        _by_standard(rt_wrong, fits.rt_fit_index, False) | fits.rt_peaks.stray,
+        _by_standard(fits.ccs.wrong, fits.ccs_fit_index, False) | fits.log_ccs_peaks.stray,
     )
 
 
@@ -68,30 +80,30 @@ def _by_standard(values: np.ndarray, position: np.ndarray, missing: float | bool
     return np.append(values, missing)[position]
 
 
-def typical(errors: pd.Series) -> float:
-    return float(errors.abs().median()) if errors.notna().any() else np.nan
-
-
-def summary(table: pd.DataFrame, fits: Fits, choices: Choices, classes: tuple[str, ...]) -> str:
-    def expected(errors: pd.Series, unit: str) -> str:
-        return (
-            f" Expected error {typical(errors):.2f}{unit} (median, leave-one-out)."
-            if errors.notna().any()
-            else ""
+def summary(
+    table: pd.DataFrame,
+    fits: Fits,
+    choices: Choices,
+    classes: tuple[str, ...],
+    rt_error: float,
+    ccs_error: float,
+) -> str:
+    def expected(error: float, unit: str) -> str:
+        return f" Expected error {error:.2f}{unit} (median, for common lipids of their classes)." * (
+            error > 0
         )
 
-    rt_count, ccs_count = (
-        int(fits.rt_fit_index.max(initial=-1)) + 1,
-        int(fits.ccs_fit_index.max(initial=-1)) + 1,
-    )
+    rt_count, ccs_count = len(fits.rt_peaks.values), len(fits.log_ccs_peaks.values)
     lines = [
-        f"RT: {rt_count} standards, {_how(fits, choices)}.{expected(table['rt_error'], ' min')}"
+        f"RT: {rt_count} standards, {_how(fits, choices)}.{expected(rt_error, ' min')}"
         if fits.rt
         else "RT: not calibrated.",
-        f"CCS: {ccs_count} standards.{expected(table['ccs_error_percent'], '%')}"
+        f"CCS: {ccs_count} standards.{expected(ccs_error, '%')}"
         if ccs_count
         else "CCS: no standards, so on the drift-tube scale.",
     ]
+    if isinstance(fits.rt, ProcessFit) and fits.rt.reference:
+        lines.append(_describe_reference(fits.rt.reference, fits.rt.reference_trust))
     if classes:
         lines.append(f"Classes with a standard: {', '.join(classes)}.")
     if suspects := describe_suspects(table):
@@ -101,8 +113,19 @@ def summary(table: pd.DataFrame, fits: Fits, choices: Choices, classes: tuple[st
 
 def describe_suspects(table: pd.DataFrame) -> str:
     suspects = table[table["status"] == "suspect"]
-    named = listed(f"{name} ({note})" for name, note in suspects[["name", "note"]].to_numpy())
+    named = listed(
+        f"{name} ({note})" for name, note in suspects.drop_duplicates("name")[["name", "note"]].to_numpy()
+    )
     return f"Set aside as probably wrong: {named}." if named else ""
+
+
+def _describe_reference(reference: Reference, trust: float) -> str:
+    text = (
+        f"Reference: {len(reference):,} lipids ({MODE_NAMES[reference.mode]}), with a weight of {trust:.0%}."
+    )
+    if doubted := listed((lipid.name for lipid in reference.set_aside), most=5):
+        text += f" Its times are not trusted for {doubted}."
+    return text
 
 
 def _how(fits: Fits, choices: Choices) -> str:

@@ -4,18 +4,20 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.calibration.recipes.fit import RecipeFit
+from lipidprop.calibration.retention import ProcessFit, RtFit
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.messages import log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate.fitting import Choices, named_methods
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of
-from lipidprop.workflows.calibrate.standards import Standard, has_standards, read_standards
+from lipidprop.workflows.calibrate.standards import Standard, has_standards, read_reference, read_standards
 from lipidprop.workflows.calibrate.summary import describe_suspects
 
 # Leave-one-out errors beyond this share of the latest standard's time mean that no mode explains the standards.
 _POOR_FIT = 0.1
 _FEWEST_TO_JUDGE = 6
+_LITTLE_TRUST = 0.1
 
 
 def calibrate(
@@ -24,6 +26,7 @@ def calibrate(
     mode: str = "auto",
     recipe: str | None = None,
     lc_method: str | None = None,
+    reference: TableSource | None = None,
     model: ModelSource = "net",
 ) -> Calibration:
     """Learn an LC method and a mobility instrument from two or more standards.
@@ -33,11 +36,14 @@ def calibrate(
         mode: "gradient", "isocratic", "hilic", "sfc", or "rp" for either of the first two. "auto" finds out.
         recipe: "retimeml" or "ecn", to predict RT by that published recipe instead.
         lc_method: One of `lc_methods()`. Standards are then optional.
+        reference: A library with `name` and `rt_min` from another method. The standards decide how far it is followed.
         model: The model that the self-report describes. The calibration itself serves any model.
     """
     choices = Choices(mode.lower(), recipe and recipe.lower(), lc_method)
     if standards is None and lc_method is None:
         raise LipidpropError("Give standards to calibrate on, or the name of a published LC method.")
+    if reference is not None and (recipe or lc_method):
+        raise LipidpropError("A reference cannot be combined with a recipe or an lc_method. Give standards.")
     rows, path = tuple[Standard, ...](), None
     if standards is not None:
         table = read_table(standards)
@@ -45,7 +51,12 @@ def calibrate(
         if lc_method is None:
             _require_enough(rows, table.source)
     loaded = load_model(model)
-    calibration = Calibration(rows, choices, loaded, path)
+    if reference is None:
+        calibration = Calibration(rows, choices, loaded, path)
+    else:
+        library = read_table(reference)
+        calibration = Calibration(rows, choices, loaded, path, read_reference(library), library.path)
+        _check_reference(fits_of(calibration, loaded).rt, library.source)
     report = calibration.standards
     retention = fits_of(calibration, loaded).rt
     if isinstance(retention, RecipeFit) and all(map(retention.out_of_domain, retention.references)):
@@ -54,7 +65,7 @@ def calibrate(
     log.info(calibration.summary().removesuffix(suspects).rstrip())
     if suspects:
         warn(suspects)
-    errors = report["rt_error"].dropna().abs()
+    errors = pd.Series(retention.loo_error if retention else [], dtype=float).dropna().abs()
     if len(errors) >= _FEWEST_TO_JUDGE and errors.median() > _POOR_FIT * report["rt_min"].max():
         warn(
             f"The standards predict each other poorly, to {errors.median():.2f} min. "
@@ -82,6 +93,18 @@ def lc_methods(*, model: ModelSource = "net") -> pd.DataFrame:
         ],
         columns=["lc_method", "mode", "lipids", "classes"],
     )
+
+
+def _check_reference(retention: RtFit | None, source: str) -> None:
+    if not isinstance(retention, ProcessFit):
+        raise LipidpropError(
+            f"To carry over the times of {source}, at least 2 standards need a retention time."
+        )
+    if retention.reference_trust < _LITTLE_TRUST:
+        warn(
+            f"The standards do not follow the times in {source}, so it has little or no say in the predictions. "
+            "Check that it is from the same kind of separation, with names and times in the same rows."
+        )
 
 
 def _require_enough(standards: tuple[Standard, ...], source: str) -> None:

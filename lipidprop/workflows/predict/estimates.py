@@ -8,9 +8,12 @@ import pandas as pd
 
 from lipidprop.calibration.estimate import t_quantile
 from lipidprop.calibration.gp.points import ElutionPoints, elution_points, mobility_points
+from lipidprop.calibration.gp.priors import CLASS_SEPARATIONS
+from lipidprop.calibration.retention import ProcessFit
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
 from lipidprop.messages import join_notes
+from lipidprop.models.details import details_note
 from lipidprop.models.model import Model, rt_index
 from lipidprop.workflows.calibrate.fitting import Fits
 from lipidprop.workflows.entries import Entry
@@ -35,7 +38,7 @@ class Estimates:
     ccs_scale: np.ndarray  # In log CCS, with the offset of an instrument that has no standards.
     rt_in_domain: np.ndarray
     ccs_in_domain: np.ndarray
-    rt_note: np.ndarray  # The note without what concerns only the CCS.
+    rt_note: np.ndarray  # The note without what concerns only the CCS, or the name's finer details.
 
     @property
     def rt(self) -> np.ndarray:
@@ -91,7 +94,8 @@ def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float
     error = np.array([entry.error for entry in entries], object)
     failed = (error != "") | (np.isnan(rt.value) & (fits.rt is not None))
     before = error, structure, rt.out_of_domain
-    after = [entry.remark for entry in entries], _range_notes(rt.value, fits)
+    after = [entry.remark for entry in entries], _range_notes(rt.value, fits), _reference_notes(lipids, fits)
+    details = _detail_notes(lipids, fits, model)
     table = _identities(entries, lipids, ions).assign(
         rt_pred=rt.value,
         rt_low=(rt.value - quantile * rt.scale).clip(0),
@@ -100,7 +104,7 @@ def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float
         ccs_low=np.exp(ccs.value - quantile * ccs.scale),
         ccs_high=np.exp(ccs.value + quantile * ccs.scale),
         status=np.select([failed, ~(rt_in_domain & ccs_in_domain)], ["error", "extrapolated"], "ok"),
-        note=np.array(list(map(join_notes, *before, ccs.out_of_domain, *after)), object),
+        note=np.array(list(map(join_notes, *before, ccs.out_of_domain, *after, details)), object),
     )
     return Estimates(
         table.round(_DECIMALS),
@@ -159,6 +163,23 @@ def _mobility(lipids: _Lipids, assumed: Sequence[Adduct | None], fits: Fits, mod
     value[rows], scale[rows] = sizes.value, sizes.scale
     reasons[rows] = list(map(model.support.ccs_out_of_domain, ionised, ions))
     return _Quantity(value, scale, reasons)
+
+
+def _reference_notes(lipids: _Lipids, fits: Fits) -> np.ndarray:
+    reference = fits.rt.reference if isinstance(fits.rt, ProcessFit) else None
+    notes = {
+        lipid: f"its reference time is {error:+.2f} min from where the other lipids put it, and is not trusted"
+        for lipid, error in (reference.set_aside if reference else {}).items()
+    }
+    return lipids.texts([notes.get(lipid, "") for lipid in lipids.distinct])
+
+
+def _detail_notes(lipids: _Lipids, fits: Fits, model: Model) -> np.ndarray:
+    reads_index = fits.rt is None or (
+        isinstance(fits.rt, ProcessFit) and fits.rt.mode not in CLASS_SEPARATIONS
+    )
+    isomers = model.support.isomers
+    return lipids.texts([details_note(lipid, isomers, reads_index=reads_index) for lipid in lipids.distinct])
 
 
 def _range_notes(rt: np.ndarray, fits: Fits) -> list[str]:

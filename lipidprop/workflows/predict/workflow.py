@@ -7,10 +7,11 @@ from lipidprop.calibration.estimate import DEFAULT_COVERAGE
 from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.messages import log
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
+from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of, opened
 from lipidprop.workflows.calibrate.workflow import given_or_own
 from lipidprop.workflows.entries import Progress, read_entries
-from lipidprop.workflows.predict.estimates import estimate
+from lipidprop.workflows.predict.errors import ccs_errors, rt_errors
+from lipidprop.workflows.predict.estimates import Estimates, estimate
 from lipidprop.workflows.results import beside_input, joined, with_index_of
 
 _MOST_LISTED = 5
@@ -37,13 +38,32 @@ def predict(
     table = read_table(lipids)
     table.require("name")
     loaded = load_model(model)
-    calibration = given_or_own(calibration, table, loaded)
+    calibration = opened(given_or_own(calibration, table, loaded), loaded)
     entries, codes = read_entries(table.fields, progress)
     fits = fits_of(calibration, loaded)
-    result = estimate(entries, fits, loaded, coverage).table.take(codes)
+    predicted = estimate(entries, fits, loaded, coverage).take(codes)
+    result = predicted.table
     result["note"] = joined(table.problems.to_numpy(), result["note"].to_numpy())
     _log_outcome(result["status"].to_numpy(), result["note"].to_numpy(), table, has_rt=fits.rt is not None)
+    has_ion = np.array([entry.ion is not None for entry in entries], bool)[codes]
+    _log_errors(predicted, table.fields["rt_min"], table.fields["ccs"].where(has_ion), calibration)
     return with_index_of(lipids, beside_input(table.original, result))
+
+
+def _log_errors(
+    predicted: Estimates, rt_min: pd.Series, ccs: pd.Series, calibration: Calibration | None
+) -> None:
+    """A standard is predicted well because it was fitted, so it counts in neither figure."""
+    standards = calibration.standards if calibration else pd.DataFrame(columns=["lipid", "rt_min", "ccs"])
+    timed, sized = (
+        predicted.table["lipid"].isin(standards["lipid"][standards[column].notna()]).to_numpy()
+        for column in ("rt_min", "ccs")
+    )
+    lines = [rt_errors(predicted, rt_min.to_numpy(), timed).describe("RT", " min")]
+    if ccs.notna().any() or standards["ccs"].notna().any():
+        lines.append(ccs_errors(predicted, ccs.to_numpy(), sized).describe("CCS", "%"))
+    for line in filter(None, lines):
+        log.info("%s", line)
 
 
 def _log_outcome(status: np.ndarray, notes: np.ndarray, table: Table, *, has_rt: bool) -> None:

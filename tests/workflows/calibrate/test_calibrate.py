@@ -40,7 +40,7 @@ def test_a_fit_that_does_not_settle_never_wins(simulated, mode):
     for draw in range(15):
         calibration = lipidprop.calibrate(simulated(mode).sample(30, random_state=draw))
         assert (calibration.mode in ("hilic", "sfc")) == (mode in ("hilic", "sfc"))
-        assert calibration.expected_rt_error < 0.3
+        assert calibration.standards["rt_error"].abs().median() < 0.3
 
 
 def test_the_mode_can_be_set(simulated):
@@ -147,7 +147,7 @@ def test_the_report_gives_errors_and_classes(root):
     table = calibration.standards
     assert calibration.classes == ("Cer", "SM")
     np.testing.assert_allclose(table["rt_min"] - table["rt_loo"], table["rt_error"], atol=0.002)
-    assert 0 < calibration.expected_rt_error == table["rt_error"].abs().median() < 0.2
+    assert 0 < table["rt_error"].abs().median() < 0.2
     assert calibration.curve()["rt_pred"].is_monotonic_increasing
 
 
@@ -178,7 +178,7 @@ def test_a_saved_calibration_predicts_the_same(root, tmp_path, options):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "newer lipidprop"),
+        ({"format_version": 3}, "newer lipidprop"),
         ({"format": "other"}, "not a lipidprop calibration"),
         ({"standards": 3}, "damaged"),
     ],
