@@ -43,7 +43,7 @@ class EcnModel:
         series = self.series.get(family)
         if series is None:
             return np.nan
-        steps = lipid.double_bonds - series.double_bonds
+        steps = _double_bonds(lipid) - series.double_bonds
         return series.time(lipid.carbons) * (self._lambda(family) ** steps if steps else 1.0)
 
     def _lambda(self, family: _Family) -> float:
@@ -60,13 +60,18 @@ def family_of(lipid: Lipid) -> _Family:
     return lipid.lipid_class, any(chain.link != "acyl" for chain in lipid.chains), lipid.oxygens
 
 
+def _double_bonds(lipid: Lipid) -> int:
+    """A vinyl ether's own double bond counts, so PC P-34:1 elutes with its isomer, PC O-34:2."""
+    return lipid.double_bonds + sum(chain.link == "vinyl" for chain in lipid.chains)
+
+
 def ecn_model(references: Sequence[Lipid], times: np.ndarray) -> EcnModel:
     measured: dict[_Family, dict[int, dict[int, list[float]]]] = defaultdict(
         lambda: defaultdict(lambda: defaultdict(list))
     )
     for lipid, time in zip(references, times, strict=True):
         if category_of(lipid) == "glycerophospholipid":
-            measured[family_of(lipid)][lipid.double_bonds][lipid.carbons].append(time)
+            measured[family_of(lipid)][_double_bonds(lipid)][lipid.carbons].append(time)
     model = EcnModel({}, {})
     for family, by_unsaturation in measured.items():
         double_bonds = max(sorted(by_unsaturation), key=lambda count: len(by_unsaturation[count]))
