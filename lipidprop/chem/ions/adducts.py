@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from lipidprop.chem.data_files import load
@@ -43,7 +43,7 @@ class Adduct:
     def neutral_mass(self, mz: Any) -> Any:
         return (mz * abs(self.charge) - self._shift) / self.molecules
 
-    @property
+    @cached_property
     def _shift(self) -> float:
         return self.change.mass - self.charge * ELECTRON_MASS
 
@@ -71,10 +71,7 @@ def _normal_forms() -> dict[tuple[int, Formula, int], Adduct]:
 
 
 def _read(text: str) -> Adduct:
-    compact = re.sub(r"(?i)^ION=|[ .•·]", "", plain(text[:100]))
-    compact = re.sub(r"(?<=[+-])H([23])(?![A-Za-z0-9])", r"\1H", compact)  # [M+Na-H2]-
-    if compact.rstrip("+").lower() in ("h", "na", "k", "li", "nh4"):
-        compact = f"+{compact}"
+    compact = _compact(text)
     match = next(filter(None, (spelling.fullmatch(compact) for spelling in _SPELLINGS)), None)
     if not match or not (match["terms"] or "M" in compact):
         raise LipidpropError(f"cannot read the adduct {text!r}; write it as in [M+H]+ or [M+HCOO]-")
@@ -96,6 +93,26 @@ def _read(text: str) -> Adduct:
     name = f"[{_count(molecules)}M{terms}]{_count(charge)}{'+' if charge > 0 else '-'}"
     change = sum((Formula.parse(formula) * n for (formula, _), n in counts.items()), Formula())
     return Adduct(name, charge, molecules, change)
+
+
+def _compact(text: str) -> str:
+    compact = re.sub(r"(?i)^ION=|[ .•·]", "", plain(text[:100]))
+    compact = load("adducts")["words"].get(compact.lower(), compact)
+    compact = compact.replace("(CH3CH2)3NH", "C6H16N")
+    compact = re.sub(r"(?<=[+-])H([23])(?![A-Za-z0-9])", r"\1H", compact)  # [M+Na-H2]-
+    # Programs mix up the eluent's acid and its anion: [M+Ac-H]- is acetate, and [M+FA]- is formate.
+    compact = re.sub(r"(?i)(?<![A-Z])Ac(?=-H\b)|(?<=-H\+)Ac\b", "HAc", compact)
+    compact = re.sub(r"(?i)(?<=M\+)(FA|HAc)(?=[\])]?(?:1?-|-1)?$)", r"\1-H", compact)
+    first = re.match(r"\d?([A-Za-z0-9]*)", compact)
+    # "Na" and "HCOO" are gained. A bare "CH3" or "OH" is as often lost, so it needs its sign.
+    if first and _PARTS.get(first[1].lower(), ("OH",))[0] not in ("CH3", "OH"):
+        return f"+{compact}"
+    return compact
+
+
+def has_only_listed_parts(text: str) -> bool:
+    """False for "+H-NO2", whose formula could as well belong to the name in front of it."""
+    return all(spelling.lower() in _PARTS for _, _, spelling in _TERM.findall(_compact(text)))
 
 
 def _part(spelling: str, adduct: str) -> tuple[str, int]:
