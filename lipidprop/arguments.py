@@ -98,7 +98,16 @@ _RULES_BY_NAMES = {
     "sheet": Requirement(
         "a sheet's name, or its number from 1", lambda v: _is_text(v) or (_is_whole(v) and v >= 1)
     ),
-    "samples": Requirement("a header or a list of headers", _one_or_more(_is_text)),
+    "samples qc": Requirement("a header or a list of headers", _one_or_more(_is_text)),
+    "mix unit": Requirement("text", _is_text),
+    "match_by": _one_of("auto", "mz", "name"),
+    "dilution resolving_power_mz": Requirement(
+        "a number greater than 0", lambda value: _is_number(value) and 0 < value < inf
+    ),
+    # The lower bound catches 75 or 75.000 for 75,000.
+    "resolving_power": Requirement(
+        "a number of 100 or more, as in 75000", lambda value: _is_number(value) and 100 <= value < inf
+    ),
     "columns": Requirement(
         "a dict of headers by field", _by_name(lambda value: value is None or _is_text(value))
     ),

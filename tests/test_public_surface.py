@@ -109,6 +109,9 @@ def results():
         "match_gsl with a calibration": lipidprop.match_gsl(SPECTRA, calibration=calibration),
         "quantify": lipidprop.quantify(FEATURES, INTERNAL),
         "quantify with repeats": lipidprop.quantify(FEATURES, INTERNAL, repeats=2),
+        "quantify from named areas": lipidprop.quantify(
+            FEATURES.with_name("simulated_quant_areas.csv"), mix="splash"
+        ),
         "lipidprop quantify --list-species": species_database(lipid_class="MG"),
         "lipidprop structure": structures(NAMES),
         "lipidprop structure with an adduct": structures(NAMES, adduct="[M+H]+"),

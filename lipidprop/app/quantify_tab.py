@@ -10,6 +10,7 @@ import lipidprop
 from lipidprop.app import boxes, example, views
 from lipidprop.app.calls import default, run, say
 from lipidprop.app.method import Method
+from lipidprop.chem.mixes import mix_names
 from lipidprop.workflows.export import export_bytes
 
 _FEATURES = "m/z,sample 1,sample 2\n678.5068,512000,498000\n760.5851,2310000,1870000"
@@ -30,8 +31,8 @@ _MOST_SAMPLES_SHOWN = 200
 
 def show(method: Method, *, is_open: bool) -> None:
     st.caption(
-        "For HILIC or SFC. Give one table of `m/z` and samples for each class, with the class in the "
-        "file's name, or one table of the whole run with retention times."
+        "Give named peak areas, such as a Skyline report. Or, for HILIC or SFC, give one table of `m/z` and "
+        "samples for each class, with the class in the file's name, or one of the whole run with retention times."
     )
     given = boxes.ask("features", "intensities", _FEATURES, several=True)
     given_standards = boxes.ask("internal", "internal standards", _STANDARDS)
@@ -44,8 +45,8 @@ def show(method: Method, *, is_open: bool) -> None:
             "info",
         )
     features, standards = given.tables(), given_standards.table()
-    if not features or standards is None:
-        st.info("Give the intensities, and the internal standards with `name` and `concentration`.")
+    if not features or (standards is None and options["mix"] is None):
+        st.info("Give the intensities, and the internal standards with `name` and `concentration`, or a mix.")
         return
     options |= {name: box.table() for name, box in lists.items()}
     options |= {"model": method.model, "coverage": method.coverage}
@@ -54,17 +55,19 @@ def show(method: Method, *, is_open: bool) -> None:
         options["calibration"] = method.calibration
     result = run("concentrations", lipidprop.quantify, features, standards, **options)
 
-    species = result.drop_duplicates("lipid")
-    counts = {f"Match: {kind}": (species["match"] == kind).sum() for kind in ("unique", "ambiguous", "near")}
+    species = _species(result)
+    kinds = () if "name" in result else ("unique", "ambiguous", "near")
+    counts = {f"Match: {kind}": (species["match"] == kind).sum() for kind in kinds}
     views.metrics({"Species": len(species), "Samples": result["sample"].nunique(), **counts})
-    st.caption("Concentrations, in the same unit as those of the internal standards.")
+    unit = result["unit"].iloc[0] if "unit" in result else ""
+    say(f"Concentrations, in {unit or 'the same unit as those of the internal standards'}.", "note")
     if result["sample"].nunique() > _MOST_SAMPLES_SHOWN:
         say(f"The first {_MOST_SAMPLES_SHOWN} samples are shown. The downloads hold all.")
     views.table(run("by sample", _by_sample, result), aligned=False)  # zeros would pass for precision
     with st.container(horizontal=True):
         views.download("Tidy CSV", "concentrations.csv", export_bytes, result)
         views.download("Excel workbook", "concentrations.xlsx", _workbook, features, standards, **options)
-    if len(doubtful := species[species["match"] != "unique"]):
+    if len(doubtful := species[species["match"].isin(["ambiguous", "near"])]):
         st.subheader("Matches settled by rule")
         st.caption("To choose otherwise, change the rule or give overrides, under More options.")
         views.table(doubtful[["lipid", "match", "ion", "mz_calc", "mz", "note"]])
@@ -89,6 +92,22 @@ def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
             "Injections of each sample", 1, key="quantify_repeats", help="Their columns must be adjacent."
         ),
     }
+    mix, dilution, unit, qc = st.columns(4)
+    options |= {
+        "mix": mix.selectbox("Mix of standards", mix_names(), None, key="quantify_mix", placeholder="None"),
+        "dilution": dilution.number_input(
+            "Dilution of the standards",
+            0.0,
+            value=default(quantify, "dilution"),
+            key="quantify_dilution",
+            help="The volume of sample over that of the standards added to it.",
+        ),
+        "unit": unit.text_input(
+            "Unit of the results", key="quantify_unit", placeholder="The standards'"
+        ).strip()
+        or None,
+        "qc": qc.text_input("QC injections", key="quantify_qc", placeholder="Pool*").strip() or None,
+    }
     for column, (option, label) in zip(2 * list(st.columns(2)), _SWITCHES.items(), strict=True):
         options[option] = column.checkbox(label, default(quantify, option), key=f"quantify_{option}")
     with st.expander("More options"):
@@ -112,6 +131,20 @@ def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
         options["mode"] = third.selectbox(
             "Separation of a whole run", ["auto", "hilic", "sfc"], key="quantify_mode"
         )
+        options["match_by"] = first.selectbox(
+            "Identify the peaks by", ["auto", "mz", "name"], key="quantify_match_by"
+        )
+        options["resolving_power"] = second.number_input(
+            "Resolving power",
+            0,
+            value=None,
+            step=5000,
+            key="quantify_power",
+            placeholder="M+2 is not resolved",
+        )
+        options["resolving_power_mz"] = third.number_input(
+            "On an Orbitrap, stated at m/z", 0, value=None, key="quantify_power_mz", placeholder="Such as 200"
+        )
         lists = {}
         for column, (option, (label, sample)) in zip(st.columns(3), _LISTS.items(), strict=True):
             text = column.text_area(label, key=f"quantify_{option}", placeholder=f"For example:\n{sample}")
@@ -125,18 +158,23 @@ def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
     return options, lists, use_calibration
 
 
+def _species(result: pd.DataFrame) -> pd.DataFrame:
+    """Each species' first row. Named peaks may share a lipid, so it is found by its place."""
+    return result.iloc[:: result["sample"].nunique()].reset_index(drop=True)
+
+
 def _by_sample(result: pd.DataFrame) -> pd.DataFrame:
     """A row for each species and a column for each of the first samples."""
-    samples = result["sample"].unique()[:_MOST_SAMPLES_SHOWN]
-    species = result.drop_duplicates("lipid").set_index("lipid")[["match", "standard"]]
-    rows = result[result["sample"].isin(samples)].drop_duplicates(["lipid", "sample"])
-    wide = rows.pivot(index="lipid", columns="sample", values="concentration")[list(samples)]
+    samples = result["sample"].unique()
+    about = ["name", "ion", "standard"] if "name" in result else ["lipid", "match", "standard"]
+    species = _species(result).filter([*about, "qc_cv_percent"]).round(1)
+    values = result["concentration"].to_numpy().reshape(-1, len(samples))
+    wide = pd.DataFrame(values, columns=list(samples)).iloc[:, :_MOST_SAMPLES_SHOWN]
     wide = wide.map(lambda value: float(f"{value:.4g}"))
-    wide = wide.rename(columns=lambda name: f"{name} " if name in ("lipid", "match", "standard") else name)
-    return species.join(wide).reset_index()
+    return species.join(wide.rename(columns=lambda name: f"{name} " if name in species else name))
 
 
-def _workbook(features: list[lipidprop.Table], standards: lipidprop.Table, **options: Any) -> bytes:
+def _workbook(features: list[lipidprop.Table], standards: lipidprop.Table | None, **options: Any) -> bytes:
     file = io.BytesIO()
     lipidprop.quantify(features, standards, workbook=file, **options)
     return file.getvalue()

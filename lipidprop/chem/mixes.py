@@ -22,7 +22,11 @@ def find_mix(name: str) -> Mix:
     for known, entry in load("mixes").items():
         if _plain(name) in map(_plain, [known, *entry["aliases"]]):
             return Mix(known, dict(entry["micromolar"]))
-    raise LipidpropError(f"Unknown mix '{name}'. Choose from: {', '.join(load('mixes'))}.")
+    raise LipidpropError(f"Unknown mix '{name}'. Choose from: {', '.join(mix_names())}.")
+
+
+def mix_names() -> list[str]:
+    return list(load("mixes"))
 
 
 def _plain(name: str) -> str:

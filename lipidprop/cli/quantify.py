@@ -18,14 +18,31 @@ def quantify(
     tables: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CLASS=]FILE...", help="One table for each class, or one with RTs for the whole run."
+            metavar="[CLASS=]FILE...",
+            help="Named peak areas; or features, in one table for each class or one with RTs for the whole run.",
         ),
     ] = None,
     *,
     standards: Annotated[
         Path | None,
-        option("--standards", "FILE", "The internal standards: name and concentration. Required."),
+        option("--standards", "FILE", "The internal standards: name, concentration and unit."),
     ] = None,
+    mix: Annotated[
+        str | None, option("--mix", "NAME", "A commercial mix of standards, such as EquiSPLASH.")
+    ] = None,
+    dilution: Annotated[
+        float, option("--dilution", "N", "The volume of sample over that of the standards added to it.")
+    ] = 1.0,
+    unit: Annotated[
+        str | None,
+        option("--unit", "UNIT", "That of the results, such as uM or ug/mL. By default the standards'."),
+    ] = None,
+    qc: Annotated[
+        list[str] | None, option("--qc", "PATTERN", 'The QC injections, such as "Pool*". Can be repeated.')
+    ] = None,
+    match_by: Annotated[
+        str, option("--match-by", "auto|mz|name", "What identifies the peaks of a table that has both.")
+    ] = "auto",
     output: Annotated[
         Path | None, option("--output -o", "FILE", "Write the tidy .csv or .tsv, or the .xlsx workbook.")
     ] = None,
@@ -58,6 +75,14 @@ def quantify(
     isotope_correction: Annotated[
         bool, typer.Option(help="Subtract the M+2 of the species with one more double bond.")
     ] = True,
+    resolving_power: Annotated[
+        float | None,
+        option("--resolving-power", "R", "Subtract only what this power (FWHM) does not resolve."),
+    ] = None,
+    resolving_power_mz: Annotated[
+        float | None,
+        option("--resolving-power-mz", "M/Z", "For an Orbitrap, where that power is stated, such as 200."),
+    ] = None,
     m4_correction: Annotated[
         bool, option("--m4-correction", None, "Subtract also the M+4 of the species with two more.")
     ] = False,
@@ -88,7 +113,7 @@ def quantify(
     coverage: Coverage = 0.9,
     reading: ReadingOptions,
 ) -> None:
-    """Concentrations from a HILIC or SFC study, by the method of LipidQuant."""
+    """Concentrations by internal standards, from named peak areas or from HILIC or SFC features."""
     import lipidprop
     from lipidprop.arguments import checked
     from lipidprop.io.write.output import check_table_output, write_table
@@ -104,8 +129,8 @@ def quantify(
         write_table(checked(species_database)(**ions), output)
         return
     standards_table = reading.read_beside(standards)
-    if not tables or standards_table is None:
-        raise LipidpropError("Give the tables of features and --standards FILE.")
+    if not tables or (standards_table is None and mix is None):
+        raise LipidpropError("Give the tables of peak areas or features, and --standards FILE or --mix NAME.")
     named = [_class_and_file(text) for text in tables]
     inputs = [
         *(file for _, file in named),
@@ -144,6 +169,13 @@ def quantify(
         model=model,
         coverage=coverage,
         workbook=output if only_workbook else workbook,
+        match_by=match_by,
+        mix=mix,
+        dilution=dilution,
+        unit=unit,
+        qc=qc,
+        resolving_power=resolving_power,
+        resolving_power_mz=resolving_power_mz,
     )
     if not only_workbook:
         write_table(result, output)

@@ -187,6 +187,19 @@ def test_mrm_list_from_lipids_and_from_a_panel(page, lipids, calibration):
     assert "nonsense" in page.said("error")[0]
 
 
+def test_quantify_named_areas_with_a_mix(page, root):
+    areas = root / "examples" / "simulated_quant_areas.csv"
+    page.tab = "Quantify"
+    page.set(
+        features_text=areas.read_text(encoding="utf-8"),
+        quantify_mix="SPLASH Lipidomix",
+        quantify_dilution=10.0,
+    )
+    expected = lipidprop.quantify(areas, mix="splash", dilution=10)
+    page.shows(expected, "concentration", "unit")
+    assert page.table("Plasma_1")["Plasma_1"][2] == pytest.approx(203.1)
+
+
 def test_quantify(page, root):
     files = [root / "examples" / f"simulated_quant_{name}.csv" for name in ("run", "standards")]
     page.tab = "Quantify"

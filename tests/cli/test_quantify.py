@@ -36,6 +36,22 @@ def test_the_command_gives_what_the_function_does():
         assert list(found["concentration"]) == pytest.approx(list(expected["concentration"]))
 
 
+def test_named_areas_with_a_mix():
+    found = table(
+        "simulated_quant_areas.csv", "--mix", "splash", "--dilution", "10", "--qc", "QC_*", "--unit", "nM"
+    )
+    row = found.set_index(["name", "sample"]).loc["PC 34:1", "Plasma_1"]
+    assert row["concentration"] == pytest.approx(21_245 * 3_920_000 / 410_000)
+    assert (row["unit"], row["qc_injections"]) == ("nM", 3)
+
+
+def test_the_resolving_power_is_passed_on():
+    found = table(PC, *STANDARDS, "--resolving-power", "140000", "--resolving-power-mz", "200")
+    expected = lipidprop.quantify(PC, STANDARDS[1], resolving_power=140_000, resolving_power_mz=200)
+    assert list(found["concentration"]) == pytest.approx(list(expected["concentration"]))
+    assert found["concentration"].sum() > table(PC, *STANDARDS)["concentration"].sum()
+
+
 def test_a_window_picks_a_class_from_the_run():
     found = table(RUN, *STANDARDS, "--class", "PC", "--rt-window", "PC=5.2-5.6", "--adduct", "PC=[M+H]+")
     pd.testing.assert_frame_equal(found, table(PC, *STANDARDS))

@@ -1,9 +1,11 @@
 """Tables of features by samples: LipidQuant's, MarkerLynx reports and other programs' feature tables."""
 
+import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -37,6 +39,8 @@ _NOT_A_SAMPLE = re.compile(
     r"|fwhm|sn|cv|rsd|sd|stdev|mean|average|median|sum|total|min|max|pvalue|qvalue|fold(?:change)?"
     r"|biotransformationsadducts|included|saturated"  # MarkerLynx
 )
+# Those of them that a sample may be called too.
+_ALSO_A_NAME = re.compile(r"x|z|no|nr|sn|cv|rsd|sd|min|max|sum|mean|average|median|total")
 _REPEATED = re.compile(r"(.+)\.\d+")
 
 
@@ -58,14 +62,40 @@ class Intensities:
         return len(np.unique(self.rt_min[~np.isnan(self.rt_min)])) > 1
 
 
+def read_study_table(source: TableSource) -> Table:
+    """Read a table that has samples by the hundred, and that may or may not name its rows."""
+    if isinstance(source, Table):
+        return source
+    if hasattr(source, "read") and not hasattr(source, "getvalue"):  # it may have to be read twice
+        data, name = source.read(), getattr(source, "name", "the file")
+        source = io.BytesIO(data.encode() if isinstance(data, str) else data)
+        source.name = str(name)
+    if (table := read_wide(source)) is not None:
+        return table
+    without_names = partial(read_table, source, columns={"name": None})
+    if isinstance(source, pd.DataFrame) and _is_bare_features(source):
+        return without_names()  # the search for names would visit every column
+    try:
+        table = read_table(source)
+    except LipidpropError:  # features with an m/z need no names, so several columns of them do no harm
+        if "mz" not in (table := without_names()).columns:
+            raise
+    if {"mz", "name"} <= set(table.columns) and table.original[table.columns["name"]].dtype.kind in "iuf":
+        return without_names()  # it is a sample, called "Standards" or "Lipids"
+    return table
+
+
+def _is_bare_features(frame: pd.DataFrame) -> bool:
+    has_mz = any(header_key(str(header)) == "mz" for header in frame.columns)
+    return has_mz and all(dtype.kind in "iuf" for dtype in [frame.index.dtype, *frame.dtypes])
+
+
 def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None = None) -> Intensities:
     """Read features by samples. `samples` are headers, or patterns such as "QC*", and override detection."""
-    table = source if isinstance(source, Table) else read_wide(source)
-    if table is None:
-        table = read_table(source, columns={"name": None})  # the search for names would visit every column
+    table = read_study_table(source)
     table.require("mz")
     columns = (
-        _chosen_samples(table, samples) if samples is not None and len(samples) else _detected_samples(table)
+        _chosen_samples(table, samples) if samples is not None and len(samples) else detected_samples(table)
     )
     if not columns:
         raise LipidpropError(
@@ -73,7 +103,7 @@ def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None
             f"Its columns: {listing(list(table.original.columns))}."
         )
     log.info("%s: %d sample columns: %s", table.source, len(columns), listing(list(columns.values()), 6))
-    values, unreadable = _numbers(table, list(columns))
+    values, unreadable = column_values(table, list(columns))
     mz = table.fields["mz"].to_numpy()
     lost = np.isnan(mz) & ~np.isnan(values).all(axis=1)
     massless = (
@@ -95,19 +125,25 @@ def read_intensities(source: TableSource, *, samples: str | Sequence[str] | None
 
 def _chosen_samples(table: Table, patterns: str | Sequence[str]) -> dict[str, str]:
     headers = [column for column in table.original.columns if column not in table.columns.values()]
-    chosen: set[str] = set()
-    for pattern in [patterns] if isinstance(patterns, str) else map(str, patterns):
-        # Square brackets are common in headers, so only * and ? are special.
-        found = [header for header in headers if fnmatchcase(header, pattern.replace("[", "[[]"))]
-        if not found:
-            raise LipidpropError(
-                f"{table.source} has no sample {pattern!r}. Its columns: {listing(headers)}."
-            )
-        chosen.update(found)
+    chosen = chosen_names(headers, patterns, table.source)
     return {header: header for header in headers if header in chosen}
 
 
-def _detected_samples(table: Table) -> dict[str, str]:
+def chosen_names(names: Sequence[str], patterns: str | Sequence[str], source: str) -> set[str]:
+    """The names that fit any of the patterns, each of which must fit one."""
+    chosen: set[str] = set()
+    for pattern in [patterns] if isinstance(patterns, str) else map(str, patterns):
+        # Square brackets are common in headers, so only * and ? are special.
+        found = [name for name in names if fnmatchcase(name, pattern.replace("[", "[[]"))]
+        if not found:
+            raise LipidpropError(
+                f"{source} has no sample {pattern!r}. It has: {listing(list(dict.fromkeys(names)))}."
+            )
+        chosen.update(found)
+    return chosen
+
+
+def detected_samples(table: Table) -> dict[str, str]:
     """The sample that each column of intensities belongs to."""
     headers = list(table.original.columns)
     for pattern in _SAMPLE_HEADERS:
@@ -133,7 +169,20 @@ def _detected_samples(table: Table) -> dict[str, str]:
     }
     if others := [header for header in headers if header not in taken]:
         log.info("%s: not taken as samples: %s", table.source, listing(others))
+    warn_of(
+        (repr(header) for header in others if _may_be_meant(table, header)),
+        f"{table.source}: by their headers these columns of numbers are no samples, and were left out",
+        "If they are samples, rename them, or name all samples with --samples.",
+    )
     return taken
+
+
+def _may_be_meant(table: Table, header: str) -> bool:
+    """Whether a column that was passed over may be a sample all the same: SD is also a strain of rat."""
+    if not _ALSO_A_NAME.fullmatch(header_key(header)) or not sample(table.original[header]):
+        return False
+    counts_rows = len(table) > 2 and (np.diff(table.numbers(header)) == 1).all()  # as R's X does
+    return _may_be_sample(table.original[header], header) and not counts_rows
 
 
 def _without_summaries(headers: list[str]) -> list[str]:
@@ -152,7 +201,7 @@ def _may_be_sample(column: pd.Series, header: str) -> bool:
     return share(cells, NUMBER.fullmatch) >= 0.3
 
 
-def _numbers(table: Table, columns: list[str]) -> tuple[np.ndarray, list[str]]:
+def column_values(table: Table, columns: list[str]) -> tuple[np.ndarray, list[str]]:
     """The columns as floats, and the cells that are filled but hold no number."""
     cells = table.original[columns]
     is_numeric = np.array([dtype.kind in "iuf" for dtype in cells.dtypes])

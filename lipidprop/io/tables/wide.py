@@ -12,6 +12,7 @@ import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import tidy
+from lipidprop.io.tables.columns import name_columns
 from lipidprop.io.tables.formats import header_key
 from lipidprop.io.tables.table import Table, read_table
 
@@ -36,7 +37,9 @@ def read_wide(source: Any) -> Table | None:
     if frame is None:
         return None
     try:
-        table = read_table(frame, columns={"name": None})
+        # Only the leading columns can hold names, and a search would visit them all.
+        names = name_columns(frame.iloc[:, :_LEADING_COLUMNS])
+        table = read_table(frame, columns={"name": names[0] if names else None})
     except LipidpropError:  # read as any other, it fails with the file's name
         return None
     return replace(table, source=name, path=path, _rows=frame.index.to_numpy())

@@ -1,1 +1,1 @@
-"""Concentrations from lipid class separations, by the method of LipidQuant."""
+"""Concentrations by internal standards, from features with an m/z or from named peak areas."""

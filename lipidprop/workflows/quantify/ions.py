@@ -5,7 +5,9 @@ from collections.abc import Collection, Mapping, Sequence
 from lipidprop.chem.classes import CLASSES, find_class
 from lipidprop.chem.ions.adducts import Adduct, parse_adduct
 from lipidprop.chem.ions.transitions import ANIONS
+from lipidprop.chem.names.reader import resolve_adduct
 from lipidprop.errors import LipidpropError
+from lipidprop.workflows.quantify.species import built_in
 
 AdductChoice = str | Mapping[str, str] | None
 
@@ -33,7 +35,14 @@ def choose_ions(
         hints = hints or [CLASSES[name].usual_adduct() for name in classes]
         polarity = "positive" if any(ion.charge > 0 for ion in hints) else "negative"
     ions = {name: stated.get(name) or _usual_ion(name, polarity, anion) for name in classes}
-    return {name: ion for name, ion in ions.items() if ion}
+    return {name: _as_meant(name, ion) for name, ion in ions.items() if ion}
+
+
+def _as_meant(lipid_class: str, ion: Adduct) -> Adduct:
+    """[M]+ of a class with a fixed charge, such as PC, is the [M+H]+ of its neutral form."""
+    if ion.name != "[M]+" or not built_in(lipid_class):
+        return ion
+    return resolve_adduct(built_in(lipid_class)[0], ion)
 
 
 def _usual_ion(lipid_class: str, polarity: str, anion: str) -> Adduct | None:

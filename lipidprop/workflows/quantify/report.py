@@ -1,15 +1,13 @@
-"""The results as a tidy table, and what is said about them."""
+"""The results as a tidy table."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from lipidprop.io.cells import broadcast
-from lipidprop.messages import log, warn_of
-from lipidprop.workflows.quantify.concentrations import Concentrations, Flag
-from lipidprop.workflows.quantify.features import Features
-from lipidprop.workflows.quantify.matching import SpeciesMatch
+from lipidprop.workflows.quantify.concentrations import Concentrations, Flag, Study
+from lipidprop.workflows.quantify.quality import Variation
 from lipidprop.workflows.quantify.summary import SHARE_OF_MINIMUM, Averages, Groups
 
 _FLAG_NOTES = {
@@ -17,37 +15,68 @@ _FLAG_NOTES = {
     Flag.NO_INTENSITY: "the table has no intensity",
     Flag.NEGATIVE: "negative after the isotope correction, so set to zero",
     Flag.FILLED: f"replaced by {SHARE_OF_MINIMUM:.0%} of the species' minimum",
+    Flag.AMBIGUOUS: "its peak is ambiguous",
+    Flag.INTERFERED: "its peak is interfered with",
+    Flag.DOUBTFUL_STANDARD: "its standard's peak is doubtful",
+    Flag.PARTIAL: "some of its transitions have no area",
 }
 _FLAG_SETS = 2 ** len(Flag)
+# The worst first.
+_VERDICTS = {
+    "missing": Flag.NO_INTENSITY | Flag.FILLED,
+    "interfered": Flag.INTERFERED,
+    "ambiguous": Flag.AMBIGUOUS,
+}
 
 
-def tidy_table(
-    result: Concentrations, averages: Averages, groups: Groups, features: Features
-) -> pd.DataFrame:
-    """One row for each species and sample."""
-    about = species_table(result, features)
-    of_species = np.repeat(np.arange(len(about)), len(groups))
-    concentration = averages.mean.ravel()
+@dataclass(frozen=True)
+class Results:
+    """All that the tidy table and the workbook show."""
+
+    study: Study
+    concentrations: Concentrations  # the study's, less what was dropped and with what was filled
+    groups: Groups
+    averages: Averages
+    variation: Variation | None
+    unit: str | None  # None if it is simply that of the user's standards
+
+
+def tidy_table(results: Results) -> pd.DataFrame:
+    """One row for each analyte and sample."""
+    about, averages, samples = analyte_table(results), results.averages, list(results.groups)
+    has_repeats = len(samples) < len(results.concentrations.injections)
+    of_analyte = np.repeat(np.arange(len(about)), len(samples))
+    concentration, flags = averages.mean.ravel(), averages.flags.ravel()
     columns = {
-        "lipid": about.pop("lipid").array.take(of_species),
-        "sample": broadcast(list(groups), np.tile(np.arange(len(groups)), len(about))),
+        "lipid": about.pop("lipid").array.take(of_analyte),
+        "sample": broadcast(samples, np.tile(np.arange(len(samples)), len(about))),
         "concentration": concentration,
     }
-    if len(groups) < len(features.injections):
+    if has_repeats:
         columns |= {"deviation": averages.deviation.ravel(), "injections": averages.injections.ravel()}
-    columns |= {name: about[name].array.take(of_species) for name in about.columns}
+    if results.unit is not None:
+        columns["unit"] = broadcast([results.unit], np.zeros(len(flags), np.intp))
+    columns |= {name: about[name].array.take(of_analyte) for name in about.columns}
+    if results.study.has_verdicts:
+        worst = np.select(
+            [flags & flag > 0 for flag in _VERDICTS.values()], range(len(_VERDICTS)), len(_VERDICTS)
+        )
+        columns["verdict"] = broadcast([*_VERDICTS, "confirmed"], worst)
     columns["status"] = broadcast(["ok", "error"], np.isnan(concentration).astype(np.intp))
+    codes, cases = pd.factorize(of_analyte * _FLAG_SETS + flags)
+    analytes = results.concentrations.analytes
     notes = [
-        "; ".join([*_own_notes(match, standard), *_flag_notes(flags, len(groups) < len(features.injections))])
-        for match, standard in zip(result.matches, result.standards, strict=True)
-        for flags in range(_FLAG_SETS)
+        "; ".join(
+            [
+                *["internal standard"] * analytes[row].is_standard,
+                *analytes[row].notes,
+                *_flag_notes(flag_set, has_repeats),
+            ]
+        )
+        for row, flag_set in (divmod(case, _FLAG_SETS) for case in cases.tolist())
     ]
-    columns["note"] = broadcast(notes, of_species * _FLAG_SETS + averages.flags.ravel())
+    columns["note"] = broadcast(notes, codes)
     return pd.DataFrame(columns, copy=False)
-
-
-def _own_notes(match: SpeciesMatch, standard: str) -> list[str]:
-    return ["internal standard"] * (match.species.name == standard) + match.notes
 
 
 def _flag_notes(flags: int, has_repeats: bool) -> list[str]:
@@ -58,43 +87,20 @@ def _flag_notes(flags: int, has_repeats: bool) -> list[str]:
     ]
 
 
-def species_table(result: Concentrations, features: Features) -> pd.DataFrame:
-    matches = result.matches
-    return pd.DataFrame(
+def analyte_table(results: Results) -> pd.DataFrame:
+    analytes = results.concentrations.analytes
+    table = pd.DataFrame(
         {
-            "lipid": [match.species.name for match in matches],
-            "match": [match.kind for match in matches],
-            "lipid_class": [match.species.lipid.lipid_class for match in matches],
-            "ion": [match.species.ion.name for match in matches],
-            "mz_calc": [round(match.species.mz, 5) for match in matches],
-            "mz": [features.mz[match.taken[0]] for match in matches],
-            "standard": result.standards,
+            "lipid": [analyte.lipid_name for analyte in analytes],
+            **({"name": [analyte.label for analyte in analytes]} if results.study.is_named else {}),
+            "match": [analyte.match for analyte in analytes],
+            "lipid_class": [analyte.lipid.lipid_class if analyte.lipid else "" for analyte in analytes],
+            "ion": [analyte.ion for analyte in analytes],
+            "mz_calc": [analyte.mz_calc for analyte in analytes],
+            "mz": [analyte.mz for analyte in analytes],
+            "standard": [analyte.standard for analyte in analytes],
         }
     )
-
-
-def announce(matches: Sequence[SpeciesMatch], result: Concentrations) -> None:
-    """Say what was found, and list each match that was settled by rule."""
-    kinds = ", ".join(
-        f"{sum(match.kind == kind for match in result.matches)} {kind}"
-        for kind in ("unique", "ambiguous", "near")
-    )
-    log.info("Quantified %d species: %s", len(result.matches), kinds)
-    if negative := np.count_nonzero(result.flags & Flag.NEGATIVE):
-        log.info("%d values were negative after the isotope correction, and were set to zero", negative)
-    by_rule = [match for match in matches if match.species.wanted and match.taken and not match.settled]
-    advice = (
-        "See the note column or the Matches sheet; --ambiguous, --near and --overrides change the choice."
-    )
-    doubtful = (
-        f"{m.species.name} ({m.kind}{', dropped' * m.dropped})" for m in by_rule if m.kind != "unique"
-    )
-    warn_of(doubtful, "Some matches were settled by rule", advice)
-    shared = (f"{match.species.name} (or {' or '.join(match.rivals)})" for match in by_rule if match.rivals)
-    warn_of(
-        shared,
-        "Some features fit more than one species",
-        "Each is counted once; --overrides changes for which.",
-    )
-    saturated = (m.species.name for m in result.matches if m.saturated)
-    warn_of(saturated, "The features of some species are marked as saturated")
+    if variation := results.variation:
+        return table.assign(qc_cv_percent=variation.cv_percent, qc_injections=variation.injections)
+    return table

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.formula import Formula
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.ions.isotopes import Envelope, ion_envelope
@@ -18,6 +19,8 @@ from lipidprop.chem.species import enumerate_lipids
 
 _SUBCLASSES = tomllib.loads(files(__package__).joinpath("subclasses.toml").read_text(encoding="utf-8"))
 _H2 = Formula.parse("H2")
+# How far beyond a class's usual range a rare species is sought, in carbons for each chain.
+_MORE_CARBONS = 2
 
 # A class separation cannot tell apart the lipids of one class and one formula.
 Key = tuple[str, str]
@@ -25,6 +28,10 @@ Key = tuple[str, str]
 
 def key_of(lipid: Lipid) -> Key:
     return lipid.lipid_class, lipid.formula
+
+
+def less_saturated(lipid: Lipid, double_bonds: int = 1) -> Key:
+    return lipid.lipid_class, str(Formula.parse(lipid.formula) - _H2 * double_bonds)
 
 
 @dataclass(frozen=True)
@@ -48,13 +55,29 @@ class Species:
 
     def less_saturated(self, double_bonds: int = 1) -> Key:
         """The species with one more double bond puts its M+2 peak on this one; with two more, its M+4."""
-        return self.lipid.lipid_class, str(Formula.parse(self.lipid.formula) - _H2 * double_bonds)
+        return less_saturated(self.lipid, double_bonds)
 
 
 @cache
 def built_in(lipid_class: str) -> tuple[Lipid, ...]:
+    return _all_forms(lipid_class, None)
+
+
+@cache
+def rare(lipid_class: str) -> tuple[Lipid, ...]:
+    """The species that are a little shorter or longer than the built-in ones."""
+    row = CLASSES[lipid_class]
+    if not row.links:
+        return ()
+    (fewest, most), margin = row.carbons, _MORE_CARBONS * len(row.slots)
+    return _all_forms(
+        lipid_class, [*range(max(fewest - margin, 1), fewest), *range(most + 1, most + margin + 1)]
+    )
+
+
+def _all_forms(lipid_class: str, carbons: list[int] | None) -> tuple[Lipid, ...]:
     forms: list[dict[str, Any]] = [{}, *_SUBCLASSES.get(lipid_class, [])]
-    return tuple(parse(name) for form in forms for name in enumerate_lipids(lipid_class, **form))
+    return tuple(parse(name) for form in forms for name in enumerate_lipids(lipid_class, carbons, **form))
 
 
 def build_database(

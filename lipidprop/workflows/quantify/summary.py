@@ -96,19 +96,16 @@ def _stem(headers: Sequence[str]) -> str:
 def without_sparse(result: Concentrations, groups: Groups) -> Concentrations:
     """Without the species that are zero or empty in too many of the samples that hold their standard."""
     found = _in_any(result.values > 0, groups).sum(axis=1)
-    possible = _in_any(result.flags != Flag.NO_STANDARD, groups).sum(axis=1)
+    possible = _in_any(result.flags & Flag.NO_STANDARD == 0, groups).sum(axis=1)
     sparse = (possible - found) / np.maximum(possible, 1) > MOST_MISSING
     if sparse.any():
-        names = listed(result.matches[row].species.name for row in np.flatnonzero(sparse))
+        names = listed(result.analytes[row].label for row in np.flatnonzero(sparse))
         log.info(
             "Dropped %d species missing from over %.0f%% of the samples: %s",
             sparse.sum(),
             100 * MOST_MISSING,
             names,
         )
-    for row in np.flatnonzero(sparse):
-        result.matches[row].dropped = True
-        result.matches[row].notes.append(f"dropped: missing from over {MOST_MISSING:.0%} of the samples")
     return result.take(np.flatnonzero(~sparse))
 
 
@@ -119,8 +116,9 @@ def _in_any(truths: np.ndarray, groups: Groups) -> np.ndarray:
 def with_zeros_filled(result: Concentrations) -> Concentrations:
     """Peaks that were not found, be they zero or empty, take a share of the species' minimum."""
     minimum = np.where(result.values > 0, result.values, np.inf).min(axis=1, keepdims=True)
-    fill = ((result.values == 0) | (result.flags == Flag.NO_INTENSITY)) & np.isfinite(minimum)
-    flags = np.where(fill, result.flags & np.uint8(Flag.NEGATIVE) | np.uint8(Flag.FILLED), result.flags)
+    is_empty = result.flags & (Flag.NO_INTENSITY | Flag.NO_STANDARD) == Flag.NO_INTENSITY
+    fill = ((result.values == 0) | is_empty) & np.isfinite(minimum)
+    flags = np.where(fill, result.flags & ~np.uint8(Flag.NO_INTENSITY) | np.uint8(Flag.FILLED), result.flags)
     return replace(result, values=np.where(fill, SHARE_OF_MINIMUM * minimum, result.values), flags=flags)
 
 

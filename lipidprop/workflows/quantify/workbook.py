@@ -1,7 +1,7 @@
 """The results as a workbook with LipidQuant's sheets and colours."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import IO, TypeAlias
 
@@ -10,16 +10,14 @@ import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.write.output import check_output, workbook_bytes, write_workbook
-from lipidprop.workflows.quantify.concentrations import Concentrations, Flag
-from lipidprop.workflows.quantify.features import Features
-from lipidprop.workflows.quantify.matching import SpeciesMatch
-from lipidprop.workflows.quantify.report import species_table
-from lipidprop.workflows.quantify.summary import Averages, Groups
+from lipidprop.workflows.quantify.concentrations import DOUBTS, Concentrations, Flag
+from lipidprop.workflows.quantify.report import Results, analyte_table
 
 WorkbookTarget: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 COLOURS = {"unique": "#C6EFCE", "ambiguous": "#FFC7CE", "near": "#FFEB9C"}
 CHANGED_COLOUR = "#D9D9D9"
+DOUBTFUL_COLOUR = COLOURS["near"]
 
 
 def check_workbook(target: WorkbookTarget | None, inputs: Iterable[object]) -> None:
@@ -32,36 +30,28 @@ def check_workbook(target: WorkbookTarget | None, inputs: Iterable[object]) -> N
         raise LipidpropError(f"workbook must be a path or an open binary file, not {target!r}.")
 
 
-def save_workbook(
-    target: WorkbookTarget,
-    result: Concentrations,
-    averages: Averages,
-    groups: Groups,
-    matches: Sequence[SpeciesMatch],
-    features: Features,
-    settings: Mapping[str, object],
-) -> None:
-    about = species_table(result, features)[["lipid", "match", "standard"]]
+def save_workbook(target: WorkbookTarget, results: Results, settings: Mapping[str, object]) -> None:
+    result, averages = results.concentrations, results.averages
+    identity = (
+        ["lipid", "name", "ion", "standard"] if results.study.is_named else ["lipid", "match", "standard"]
+    )
+    about = analyte_table(results)[identity]
 
     def sheet(values: np.ndarray, headers: Iterable[str]) -> pd.DataFrame:
         return pd.concat([about, pd.DataFrame(values, columns=list(headers))], axis=1)
 
     sheets = {
-        "Results": sheet(result.values, features.injections),
-        "Average": sheet(averages.mean, groups),
-        "Deviation": sheet(averages.deviation, groups),
-        "Matches": _matches_table(matches, features),
-        "Settings": pd.DataFrame(list(settings.items()), columns=["setting", "value"]),
+        "Results": sheet(result.values, result.injections),
+        "Average": sheet(averages.mean, results.groups),
+        "Deviation": sheet(averages.deviation, results.groups),
     }
-    fills = {name: _match_fills(sheets[name]) for name in ("Results", "Average", "Deviation", "Matches")}
-    changed = result.flags & (Flag.NEGATIVE | Flag.FILLED) > 0
-    greys = np.array(["", CHANGED_COLOUR], object)
-    marked = {
-        name: greys[changed[:, c].astype(int)]
-        for c, name in enumerate(features.injections)
-        if changed[:, c].any()
-    }
-    fills["Results"] = pd.DataFrame(marked | dict(fills["Results"].items()))
+    if (qc := results.variation) and qc.names:
+        sheets["QC"] = about.assign(qc_mean=qc.mean, qc_cv_percent=qc.cv_percent, qc_injections=qc.injections)
+    sheets |= results.study.sheets(result)
+    sheets["Settings"] = pd.DataFrame(list(settings.items()), columns=["setting", "value"])
+
+    fills = {name: _match_fills(frame) for name, frame in sheets.items() if frame.columns[1] == "match"}
+    fills["Results"] = pd.DataFrame(_value_fills(result) | dict(fills.get("Results", pd.DataFrame()).items()))
     if isinstance(target, str | os.PathLike):
         write_workbook(sheets, Path(target), fills=fills)
     else:
@@ -73,23 +63,8 @@ def _match_fills(sheet: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"lipid": colours, "match": colours})
 
 
-def _matches_table(matches: Sequence[SpeciesMatch], features: Features) -> pd.DataFrame:
-    """Every feature within twice the tolerance of a species, taken or not."""
-    rows = [
-        (
-            *(species.name, match.kind, species.ion.name, round(species.mz, 5), mz),
-            *(
-                round(1e3 * (mz - species.mz), 2),
-                round(1e6 * (mz / species.mz - 1), 1),
-                features.rt_min[feature],
-            ),
-            np.nansum(features.values[feature]) / len(features.injections),
-            "yes" if match.is_reported and feature in match.taken else "no",
-            *(round(100 * species.envelope.m2, 2), "; ".join(match.notes)),
-        )
-        for match in matches
-        if (species := match.species).wanted
-        for feature, mz in zip(match.candidates, features.mz[match.candidates], strict=True)
-    ]
-    headers = "lipid match ion mz_calc mz error_mda ppm rt_min mean_intensity taken m2_percent note"
-    return pd.DataFrame(rows, columns=headers.split())
+def _value_fills(result: Concentrations) -> dict[str, np.ndarray]:
+    """The colours of each injection that has any."""
+    kinds = np.where(result.flags & (Flag.NEGATIVE | Flag.FILLED), 1, 2 * (result.flags & DOUBTS > 0))
+    colours = np.array(["", CHANGED_COLOUR, DOUBTFUL_COLOUR], object)
+    return {name: colours[kinds[:, c]] for c, name in enumerate(result.injections) if kinds[:, c].any()}

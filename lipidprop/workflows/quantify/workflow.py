@@ -1,4 +1,4 @@
-"""Features and internal standards in, concentrations out."""
+"""Features or named peak areas, and internal standards in; concentrations out."""
 
 from collections.abc import Mapping, Sequence
 
@@ -6,34 +6,31 @@ import pandas as pd
 
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE
 from lipidprop.chem.classes import CLASSES, find_class
-from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables.table import TableSource, read_table
-from lipidprop.messages import listed, log, warn, warn_of
 from lipidprop.models.checkpoint import ModelSource
 from lipidprop.workflows.calibrate.fitting import modes_for
 from lipidprop.workflows.calibrate.result import CalibrationSource, opened
-from lipidprop.workflows.quantify import report, summary
-from lipidprop.workflows.quantify.concentrations import find_concentrations
-from lipidprop.workflows.quantify.features import Features, FeatureSource, read_features
+from lipidprop.workflows.quantify import quality, summary
+from lipidprop.workflows.quantify.by_mz.matching import Rules
+from lipidprop.workflows.quantify.by_mz.overlap import Resolution
+from lipidprop.workflows.quantify.by_mz.study import MzOptions
+from lipidprop.workflows.quantify.by_mz.windows import Timing
+from lipidprop.workflows.quantify.inputs import FeatureSource, read_inputs
 from lipidprop.workflows.quantify.ions import AdductChoice, choose_ions
-from lipidprop.workflows.quantify.lists import (
-    InternalStandard,
-    Override,
-    read_internal_standards,
-    read_overrides,
-    read_species,
-)
-from lipidprop.workflows.quantify.matching import Rules, match_species
-from lipidprop.workflows.quantify.species import Key, build_database, database_table
-from lipidprop.workflows.quantify.windows import Timing, find_windows
+from lipidprop.workflows.quantify.lists import read_overrides, read_species
+from lipidprop.workflows.quantify.report import Results, tidy_table
+from lipidprop.workflows.quantify.request import Request
+from lipidprop.workflows.quantify.routing import identify_and_quantify
+from lipidprop.workflows.quantify.species import build_database, database_table
+from lipidprop.workflows.quantify.standards import gather_standards
 from lipidprop.workflows.quantify.workbook import WorkbookTarget, check_workbook, save_workbook
 
 
 def quantify(
     features: FeatureSource,
-    standards: TableSource,
+    standards: TableSource | None = None,
     calibration: CalibrationSource = None,
     *,
     lipid_class: str | None = None,
@@ -58,15 +55,23 @@ def quantify(
     model: ModelSource = "net",
     coverage: float = DEFAULT_COVERAGE,
     workbook: WorkbookTarget | None = None,
+    match_by: str = "auto",
+    mix: str | None = None,
+    dilution: float = 1.0,
+    unit: str | None = None,
+    qc: str | Sequence[str] | None = None,
+    resolving_power: float | None = None,
+    resolving_power_mz: float | None = None,
 ) -> pd.DataFrame:
-    """Quantify the lipids of a HILIC or SFC study: one row for each species that was found and each sample.
+    """Quantify by internal standards: one row for each lipid that was found and each sample.
 
     Args:
-        features: A table of `m/z` and one column for each sample: that of one class, or with retention
-            times that of the whole run. For several classes, a dict of tables by class, or a list of files
-            whose names hold the class.
-        standards: The internal standards: `name` and `concentration`, and optionally `adduct` and `rt_min`.
-            The results are in the unit of these concentrations.
+        features: Named peak areas, from `check_mrm` or another program; or a list of such tables. Or, from
+            HILIC or SFC, a table of `m/z` and one column for each sample: that of one class, or with
+            retention times that of the whole run. For several classes, a dict of tables by class, or a list
+            of files whose names hold the class.
+        standards: The internal standards: `name` and `concentration`, and optionally `unit`,
+            `molar_mass`, `adduct` and `rt_min`. With a `mix` they add to it, or replace its values.
         calibration: For a whole run, from `calibrate`. By default the standards are calibrated on.
         lipid_class: The class of a single table, or the only class to take from a whole run.
         adduct: The ion of every class, or a dict by class. By default the standard's, else the usual one.
@@ -92,71 +97,77 @@ def quantify(
         model: "net", "lasso" or a checkpoint's path.
         coverage: The share of a species' true times that its calibrated interval should hold.
         workbook: Also write the xlsx workbook, to a path or to an open binary file such as `io.BytesIO()`.
+        match_by: "mz" or "name", for a table that has both.
+        mix: A commercial mix of standards, such as "EquiSPLASH", for its nominal concentrations in µM.
+        dilution: What every standard's concentration is divided by: the volume of sample over that of the
+            standards added to it.
+        unit: That of the results, such as "µM" or "µg/mL". By default the standards'.
+        qc: The QC injections, by name or by a pattern such as "Pool*". For named peaks, by default those
+            whose type or name says QC.
+        resolving_power: m/z over the peak's full width at half height. Only the part of an M+2 peak that
+            the instrument does not resolve is then subtracted.
+        resolving_power_mz: For an Orbitrap, the m/z at which that power is stated, such as 200. By default
+            it holds at the lipids' own m/z, as on a TOF.
     """
-    rules = Rules(Tolerance.parse(tolerance), ambiguous, near)
-    calibration = opened(calibration, model)
-    modes_for(mode.lower())
-    if m4_correction and not isotope_correction:
-        raise LipidpropError("The M+4 correction builds on the isotope correction, which is switched off.")
-    standards_table = read_table(standards)
-    lists = [None if source is None else read_table(source) for source in (species, extra_species, overrides)]
-    only, extra = (None if table is None else read_species(table) for table in lists[:2])
-    internal = read_internal_standards(standards_table)
-    by_hand = {} if lists[2] is None else read_overrides(lists[2], internal)
-    found = read_features(features, lipid_class, samples, [s.lipid.lipid_class for s in internal])
-    check_workbook(workbook, [standards_table, *lists, *found.tables, repeats])
-    groups = summary.group_injections(found.injections, repeats)
-
-    ions = _ions(found, internal, by_hand, adduct, polarity, anion)
-    database = build_database(ions, [standard.lipid for standard in internal], only, extra or ())
-    sought = {species.key for species in database}
-    unused = (override.lipid.sum_name for key, override in by_hand.items() if key not in sought)
-    warn_of(unused, "Some overrides are not used, as their species are not sought")
-    by_hand = {key: override for key, override in by_hand.items() if key in sought}
-    windows = {}
-    if found.by_time:
-        timing = Timing(rt_windows or {}, calibration, mode, model, coverage)
-        windows = find_windows(database, found, internal, rules.tolerance, timing)
-    elif rt_windows or calibration is not None:
-        warn("RT windows and calibrations are not used: they are for one table of the whole run, with times.")
-    matches = match_species(database, found, windows, rules, by_hand)
-    if not any(match.is_reported for match in matches):
+    if not isotope_correction and (m4_correction or resolving_power):
+        needs_it = "The M+4 correction" if m4_correction else "The resolving power"
+        raise LipidpropError(f"{needs_it} builds on the isotope correction, which is switched off.")
+    if resolving_power_mz and not resolving_power:
         raise LipidpropError(
-            f"No feature of {listed(table.source for table in found.tables)} was matched within "
-            f"{rules.tolerance} to {_describe(ions)}. Check the class, the adduct and the tolerance."
+            "resolving_power_mz is where the resolving power holds. Give resolving_power too."
         )
-
-    result = find_concentrations(
-        matches,
-        found,
-        internal,
-        by_hand,
-        isotope_correction=isotope_correction,
-        m4_correction=m4_correction,
+    rules = Rules(Tolerance.parse(tolerance), ambiguous, near)
+    timing = Timing(rt_windows or {}, opened(calibration, model), mode, model, coverage)
+    modes_for(mode.lower())
+    lists = [
+        None if table is None else read_table(table)
+        for table in (standards, species, extra_species, overrides)
+    ]
+    internal = gather_standards(lists[0], mix, dilution, unit)
+    only, extra = (None if table is None else read_species(table) for table in lists[1:3])
+    request = Request(
+        inputs=read_inputs(features),
+        standards=internal.members,
+        overrides=[] if lists[3] is None else read_overrides(lists[3], internal.members),
+        species=only,
+        lipid_class=lipid_class,
+        adduct=adduct,
+        polarity=polarity,
+        samples=samples,
         monoisotopic_correction=monoisotopic_correction,
     )
+    tables = [table for _, table in request.inputs]
+    check_workbook(workbook, [*lists, *tables, repeats])
+    resolution = Resolution(resolving_power, resolving_power_mz) if resolving_power else None
+    options = MzOptions(rules, timing, anion, extra or (), isotope_correction, m4_correction, resolution)
+
+    study = identify_and_quantify(request, options, match_by)
+    result = study.concentrations.in_unit(internal.unit)
+    groups = summary.group_injections(result.injections, repeats)
     if drop_sparse:
         result = summary.without_sparse(result, groups)
+    variation = None
+    if study.is_named or qc is not None:  # before zeros are filled, which would flatter it
+        variation = quality.variation(result, quality.find_qc(result.injections, qc, study.sample_types))
     if fill_zeros:
         result = summary.with_zeros_filled(result)
-    averages = summary.average(result, groups)
-    report.announce(matches, result)
+    shown_unit = internal.unit.text if study.is_named or internal.unit_is_chosen else None
+    results = Results(study, result, groups, summary.average(result, groups), variation, shown_unit)
     if workbook is not None:
         settings = {
-            "features": ", ".join(table.source for table in found.tables),
-            "ions": _describe(ions),
-            **{"tolerance": str(rules.tolerance), "ambiguous": ambiguous, "near": near},
-            **{"isotope_correction": isotope_correction, "m4_correction": m4_correction},
+            "features": ", ".join(table.source for table in tables),
+            "match_by": "name" if study.is_named else "mz",
+            **study.settings,
             "monoisotopic_correction": monoisotopic_correction,
             **{"drop_sparse": drop_sparse, "fill_zeros": fill_zeros},
-            **{f"standard {standard.lipid.name}": standard.concentration for standard in internal},
+            **{"mix": mix, "dilution": dilution, "unit": internal.unit.text},
+            **({"qc": ", ".join(variation.names)} if variation else {}),
             **{
-                f"RT window of {name}": f"{window.low:.2f} to {window.high:.2f} min"
-                for name, window in windows.items()
+                f"standard {s.lipid.name}": s.converted(internal.unit).concentration for s in internal.members
             },
         }
-        save_workbook(workbook, result, averages, groups, matches, found, settings)
-    return report.tidy_table(result, averages, groups, found)
+        save_workbook(workbook, results, settings)
+    return tidy_table(results)
 
 
 def species_database(
@@ -169,33 +180,3 @@ def species_database(
     """The built-in species of one class or of all, with their ions, m/z and M+2 abundances."""
     classes = [find_class(lipid_class).name] if lipid_class else list(CLASSES)
     return database_table(build_database(choose_ions(classes, adduct, polarity, anion)))
-
-
-def _ions(
-    features: Features,
-    standards: Sequence[InternalStandard],
-    overrides: Mapping[Key, Override],
-    adduct: AdductChoice,
-    polarity: str | None,
-    anion: str,
-) -> dict[str, Adduct]:
-    """The classes to quantify, each with its ion."""
-    served = [standard.lipid.lipid_class for standard in standards]
-    served += [override.lipid.lipid_class for override in overrides.values() if override.standard]
-    classes = features.classes or list(dict.fromkeys(served))
-    if not set(classes) & set(served):
-        raise LipidpropError(
-            f"There is no standard for {listed(classes)}, only for {listed(dict.fromkeys(served))}."
-        )
-    stated = [(standard.lipid.lipid_class, standard.ion) for standard in standards if standard.ion]
-    ions = choose_ions(classes, adduct, polarity, anion, stated)
-    if left_out := [name for name in classes if name not in ions]:
-        if features.classes or not ions:
-            raise LipidpropError(f"{left_out[0]} has no usual ion in this polarity. Give its adduct.")
-        log.info("Not sought, as they have no usual ion in this polarity: %s", listed(left_out))
-    log.info("Ions: %s", _describe(ions))
-    return ions
-
-
-def _describe(ions: Mapping[str, Adduct]) -> str:
-    return ", ".join(f"{name} {ion}" for name, ion in ions.items())

@@ -5,7 +5,7 @@ import pytest
 from lipidprop import LipidpropError, parse
 from lipidprop.chem.formula import Formula
 from lipidprop.chem.ions.adducts import parse_adduct
-from lipidprop.chem.ions.isotopes import envelope, ion_envelope
+from lipidprop.chem.ions.isotopes import envelope, fine_structure, ion_envelope
 
 
 @pytest.mark.parametrize(
@@ -49,3 +49,12 @@ def test_a_dimer_holds_both_molecules():
 def test_what_has_no_known_pattern_is_refused(formula):
     with pytest.raises(LipidpropError):
         envelope(formula)
+
+
+@pytest.mark.parametrize("formula", ["C42H83NO8P", "C43H74D7ClNO8P", "C48H90NO11S"])
+def test_the_isotopologues_add_up_to_the_peak(formula):
+    ion = Formula.parse(formula)
+    for neutrons, whole in [(2, envelope(ion).m2), (4, envelope(ion).m4)]:
+        shifts, abundances = zip(*fine_structure(ion, neutrons), strict=True)
+        assert sum(abundances) == pytest.approx(whole)
+        assert shifts == pytest.approx([neutrons] * len(shifts), abs=0.03)

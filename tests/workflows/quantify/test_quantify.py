@@ -278,3 +278,20 @@ def test_the_workbook(tmp_path):
 def test_bad_options(options, message):
     with pytest.raises(LipidpropError, match=message):
         run({IS: 60}, **options)
+
+
+def test_m_plus_of_pc_is_its_protonated_ion():
+    assert values(run({IS: 60, PC32_0: 5}, adduct="[M]+"), "PC 32:0", "ion") == ["[M+H]+"]
+
+
+def test_a_sample_that_is_called_like_a_statistic_is_warned_of_and_can_be_named():
+    rows, samples = {IS: [60, 60, 60], PC32_0: [5, 6, 7]}, ["WT", "SD", "X"]
+    with pytest.warns(LipidpropWarning, match="left out: 'SD', 'X'"):
+        assert values(run(rows, samples), "PC 32:0") == pytest.approx([5])
+    chosen = quantify(table(rows, samples), STANDARD, samples="*")
+    assert values(chosen, "PC 32:0") == pytest.approx([5, 6, 7])
+
+
+def test_the_variation_over_chosen_qc_injections():
+    result = run({IS: [60] * 4, PC32_0: [9, 10, 11, 50]}, ["p1", "p2", "p3", "a"], qc="p*")
+    assert values(result, "PC 32:0", "qc_cv_percent") == pytest.approx([10] * 4)

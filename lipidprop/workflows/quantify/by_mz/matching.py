@@ -11,10 +11,10 @@ from lipidprop.chem.ions.isotopes import ISOTOPE_STEP
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
 from lipidprop.messages import listed
-from lipidprop.workflows.quantify.features import Features
+from lipidprop.workflows.quantify.by_mz.features import Features
+from lipidprop.workflows.quantify.by_mz.windows import Window
 from lipidprop.workflows.quantify.lists import DROP, Override
 from lipidprop.workflows.quantify.species import Key, Species
-from lipidprop.workflows.quantify.windows import Window
 
 _RULES = {"ambiguous": ("closest", "largest", "sum", DROP), "near": ("closest", DROP)}
 # So that a feature that lies just on the limit is inside it, however the subtraction rounds.
@@ -92,7 +92,7 @@ def _find_candidates(
     database: Sequence[Species], features: Features, windows: Mapping[str, Window], tolerance: Tolerance
 ) -> list[SpeciesMatch]:
     classes = {species.lipid.lipid_class for species in database}
-    members = {name: _members(name, features, windows) for name in classes}
+    members = {name: class_members(name, features, windows) for name in classes}
     matches = []
     for species in database:
         rows = members[species.lipid.lipid_class]
@@ -104,7 +104,7 @@ def _find_candidates(
     return matches
 
 
-def _members(lipid_class: str, features: Features, windows: Mapping[str, Window]) -> np.ndarray:
+def class_members(lipid_class: str, features: Features, windows: Mapping[str, Window]) -> np.ndarray:
     if not features.by_time:
         return np.flatnonzero(features.lipid_class == lipid_class)
     low, high, _ = windows.get(lipid_class, (np.nan,) * 3)

@@ -17,9 +17,9 @@ from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
 from lipidprop.workflows.calibrate.workflow import calibrate
 from lipidprop.workflows.predict.workflow import predict
-from lipidprop.workflows.quantify.features import Features
-from lipidprop.workflows.quantify.lists import InternalStandard
+from lipidprop.workflows.quantify.by_mz.features import Features
 from lipidprop.workflows.quantify.species import Species, built_in, key_of
+from lipidprop.workflows.quantify.standards import InternalStandard
 
 # The core of a class: these quantiles of its species' predicted times.
 _CORE = (0.1, 0.9)
@@ -134,7 +134,8 @@ def _calibrated_windows(
     if retention.mode not in CLASS_SEPARATIONS:
         raise LipidpropError(
             f"The retention times were calibrated as a {retention.mode} method, but quantitation needs a "
-            "separation by class. If it is one, calibrate with --mode hilic or --mode sfc."
+            "separation by class, or a table that names its peaks. If the method does separate by class, "
+            "calibrate with --mode hilic or --mode sfc."
         )
     names = [lipid.name for lipid in lipids if not retention.out_of_domain(lipid)]
     if not names:

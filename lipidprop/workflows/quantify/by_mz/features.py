@@ -1,21 +1,18 @@
 """The features of a study, from one table for each class or one for the whole run."""
 
-import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import Any, TypeAlias
 
 import numpy as np
 
 from lipidprop.chem.classes import find_class, find_head
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables.intensities import Intensities, read_intensities
-from lipidprop.io.tables.table import Table, TableSource
+from lipidprop.io.tables.table import Table
 from lipidprop.messages import warn_of
-
-FeatureSource: TypeAlias = TableSource | Mapping[str, TableSource] | Sequence[TableSource]
+from lipidprop.workflows.quantify.inputs import Input
 
 
 @dataclass(frozen=True)
@@ -37,24 +34,16 @@ class Features:
 
 
 def read_features(
-    source: FeatureSource,
+    named: Sequence[Input],
     lipid_class: str | None,
     samples: str | Sequence[str] | None,
     classes_of_standards: Sequence[str],
 ) -> Features:
-    if isinstance(source, Mapping):
-        named: list[tuple[str | None, Any]] = list(source.items())
-    elif isinstance(source, list | tuple) and all(map(_is_table, source)):
-        named = [(None, table) for table in source]
-    else:
-        named = [(None, source)]
-    if not named:
-        raise LipidpropError("No table of features was given.")
-    if lipid_class and (len(named) > 1 or named[0][0]):
+    if lipid_class and (len(named) > 1 or named[0].lipid_class):
         raise LipidpropError("lipid_class is for a single table. Give each of several tables its own class.")
     tables = [(name or lipid_class, read_intensities(table, samples=samples)) for name, table in named]
 
-    if len(tables) == 1 and not named[0][0] and tables[0][1].has_times:
+    if len(tables) == 1 and not named[0].lipid_class and tables[0][1].has_times:
         return _stack({"": tables[0][1]}, [find_class(lipid_class).name] if lipid_class else [])
     by_class: dict[str, Intensities] = {}
     for name, table in tables:
@@ -66,10 +55,6 @@ def read_features(
             )
         by_class[name] = table
     return _stack(by_class, list(by_class))
-
-
-def _is_table(item: object) -> bool:
-    return isinstance(item, str | os.PathLike | Table) or hasattr(item, "read")
 
 
 def _guess_class(features: Intensities, classes_of_standards: Sequence[str], tables: int) -> str:

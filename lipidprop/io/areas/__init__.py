@@ -1,0 +1,1 @@
+"""Named peak areas from any program. `peaks.py` is the way in."""

@@ -1,0 +1,1 @@
+"""Peak areas that another step has already named."""
