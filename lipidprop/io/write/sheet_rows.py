@@ -24,7 +24,8 @@ def rows_xml(frame: pd.DataFrame, fills: pd.DataFrame, styles: Mapping[str, str]
     letters = [xl_col_to_name(index) for index in range(frame.shape[1])]
     attribute = {colour: f' s="{number}"' for colour, number in styles.items()}
     filled = {index: fills[header].tolist() for index, header in enumerate(frame.columns) if header in fills}
-    marks, cut = [""] * len(letters), []
+    marks = [""] * len(letters)
+    cut: list[str] = []
     rows = (cells for chunk in chunks(frame) for cells in chunk.to_numpy(object).tolist())
     for index, cells in enumerate(rows):
         row = str(index + 2)
