@@ -53,6 +53,9 @@ def reporting(*, quiet: bool = False) -> Iterator[None]:
     except (LipidpropError, OSError) as error:
         say(f"Error: {_cause(error)}")
         raise SystemExit(1) from None
+    except MemoryError:
+        say("Error: there is not enough memory for this input. Split it, or close other programs.")
+        raise SystemExit(1) from None
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)

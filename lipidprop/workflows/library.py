@@ -125,7 +125,7 @@ def annotate_msp(
     if keep_measured:
         rt_min = rt_min.mask(table.fields["rt_min"].to_numpy() > 0)
         ccs = ccs.mask(table.fields["ccs"].to_numpy() > 0)
-    update_msp(table.path, path, rt_min=rt_min, ccs=ccs)
+    update_msp(table.path, path, rt_min=rt_min, ccs=ccs, rt_unit=table.rt_unit)
     log.info(
         "Of %d records, %d got an RT and %d a CCS. The others keep their own values; predict says why.",
         len(table),

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from lipidprop.errors import LipidpropError
+from lipidprop.io.limits import short_lines
 from lipidprop.io.spectra.peak_lists import peak_list_format, read_peak_list
 from lipidprop.io.spectra.spectrum import Spectrum, make_spectrum
 from lipidprop.io.text import find_encoding, open_text
@@ -83,7 +84,7 @@ def _read_file(file: SpectrumFile, name: str, encoding: str | None) -> Iterator[
             raise _unknown_format(name)
         text = io.TextIOWrapper(stream, encoding=encoding, errors=start.errors)
         stack.callback(text.detach)  # the caller's file stays open
-        yield from read_peak_list(text, kind, name)
+        yield from read_peak_list(short_lines(text, name), kind, name)
 
 
 def _peek(stream: IO[bytes], size: int) -> bytes:

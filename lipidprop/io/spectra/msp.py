@@ -1,6 +1,8 @@
 """MSP libraries: their records as a table, and RT and CCS written into them."""
 
+import gzip
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lipidprop.errors import LipidpropError
+from lipidprop.io.limits import gunzip
 from lipidprop.io.spectra.msp_records import KEY_LINE, PEAK_COUNT, MspRecord, msp_records
 from lipidprop.io.tables.formats import FORMATS, PLAIN, header_key, stated_time_unit
 from lipidprop.io.tables.grid import Grid, Layout, grid_of_records
@@ -47,7 +50,19 @@ def read_msp(lines: Iterable[str]) -> Grid:
                 record[header] += f"; {entry.value}"
         records.append(record)
         rows.append(entries[0].line + 1)
+    _join_times(records, {unit: header for (field, unit), header in spellings.items() if field == "rt_min"})
     return replace(grid_of_records(records, rows, Layout("msp")), format="msp")
+
+
+def _join_times(records: list[dict[str, str]], headers: dict[str, str]) -> None:
+    """Where records differ in the key of their time, put all under one, each with its key's unit."""
+    if len(headers) < 2:
+        return
+    joined = headers.get("") or headers["min"]
+    for record in records:
+        times = [(record.pop(header, ""), unit) for unit, header in headers.items()]
+        value, unit = next((time for time in times if re.match(r"[\d.,]*[1-9]", time[0])), ("", ""))
+        record[joined] = f"{value} {unit}" if unit and value[-1:].isdigit() else value
 
 
 def update_msp(
@@ -57,13 +72,15 @@ def update_msp(
     rt_min: ArrayLike | None = None,
     ccs: ArrayLike | None = None,
     encoding: str | None = None,
+    rt_unit: str = "min",
 ) -> None:
     """Copy an MSP file to `path` with new retention times and CCS, and every other byte as it was.
 
     `rt_min` and `ccs` hold one value for each row of `read_table(source)`. NaN leaves a record's own value.
+    `rt_unit` is that of the file's times where neither key nor value states one. A path in .gz is packed.
     """
-    data = Path(source).read_bytes()
     name = Path(source).name
+    data = gunzip(Path(source).read_bytes(), name)
     encoding = find_encoding(data, name, encoding)
     mark = byte_order_mark(data)
     # Latin-1 gives back any byte. Only the wide encodings have to be decoded to find their lines.
@@ -73,7 +90,10 @@ def update_msp(
     if not records:
         raise LipidpropError(f"{name} holds no MSP records.")
     added: dict[int, list[str]] = {}
-    for field, key, digits, given in (("rt_min", "RETENTIONTIME", 3, rt_min), ("ccs", "CCS", 2, ccs)):
+    for field, blank, digits, given, unit in (
+        ("rt_min", _usual_time_line(records), 3, rt_min, rt_unit),
+        ("ccs", "CCS: ", 2, ccs, ""),
+    ):
         if given is None:
             continue
         values = np.asarray(given, dtype=float)
@@ -86,24 +106,39 @@ def update_msp(
                 continue
             own = [entry for entry in record.entries if header_key(entry.key) in _KEYS[field]]
             for entry in own:
-                lines[entry.line] = _with_value(lines[entry.line], value, digits)
+                lines[entry.line] = _with_value(lines[entry.line], value, digits, unit)
             if not own:
-                added.setdefault(_last_key_line(record), []).append(f"{key}: {value:.{digits}f}")
+                added.setdefault(_last_key_line(record), []).append(_with_value(blank, value, digits, unit))
     for number, entries in added.items():
         lines[number] = _followed_by(
             lines[number], entries, _line_end(lines[number]) or _line_end(lines[0]) or "\n"
         )
     with atomic_path(path, [source]) as scratch, scratch.open("wb") as file:
-        file.write(mark)
-        file.writelines(line.encode(encoding) for line in lines)
+        content = mark + "".join(lines).encode(encoding)
+        file.write(gzip.compress(content, 6, mtime=0) if Path(path).suffix.lower() == ".gz" else content)
 
 
-def _with_value(line: str, value: float, digits: int) -> str:
+def _usual_time_line(records: list[MspRecord]) -> str:
+    """A time as most records write it, with 0 for the value."""
+    spellings = Counter(
+        f"{entry.key}: 0{_unit_after(entry.value)}"
+        for record in records
+        for entry, key in zip(record.entries, record.keys, strict=True)
+        if key in _KEYS["rt_min"]
+    )
+    return next((line for line, _ in spellings.most_common(1)), "RETENTIONTIME: 0")
+
+
+def _unit_after(value: str) -> str:
+    unit = re.search(r"(?<=\d)\s*(?:min|s)[a-z]*$", value, re.I)
+    return unit[0] if unit else ""
+
+
+def _with_value(line: str, value: float, digits: int, file_unit: str) -> str:
     match = KEY_LINE.fullmatch(line)
     assert match
-    unit = re.search(r"(?<=\d)\s*(?:min|s)[a-z]*$", match[3], re.I)
-    suffix = unit[0] if unit else ""
-    if stated_time_unit(match[2]) == "s" or suffix.strip().lower().startswith("s"):
+    suffix = _unit_after(match[3])
+    if (suffix.strip().lower() or stated_time_unit(match[2]) or file_unit).startswith("s"):
         value *= 60
     return f"{match[1]}{value:.{digits}f}{suffix}{match[4]}"
 

@@ -14,6 +14,9 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.spectra.spectrum import Spectrum, make_spectrum
 
 _MINUTES = {"minute": 1.0, "UO:0000031": 1.0, "second": 1 / 60, "UO:0000010": 1 / 60}
+_MINUTES |= {"MS:1000038": 1.0, "MS:1000039": 1 / 60, "UO:0000028": 1 / 60_000, "UO:0000032": 60.0}
+# Ten million peaks: more than a profile spectrum has.
+_MOST_ARRAY_BYTES = 80_000_000
 
 
 class _OfflineMzML(MzML):
@@ -24,6 +27,26 @@ class _OfflineMzML(MzML):
     def __init__(self, stream: IO[bytes]) -> None:
         super().__init__(stream, use_index=False, decode_binary=False, huge_tree=True, cv=False)
         self.cv = None
+
+    def _param_unit_info(self, attributes: dict[str, str]) -> str | None:
+        """pyteomics passes over a unit that is given by its accession alone."""
+        return attributes.get("unitAccession") or attributes.get("unitName")
+
+    def _determine_compression(self, info: dict[str, Any]) -> str | None:
+        """pyteomics takes Numpress for another compression, or for none, unless pynumpress is installed."""
+        names = [*info, *(info["name"] if isinstance(info.get("name"), list) else [info.get("name", "")])]
+        return next((name for name in names if "Numpress" in name), None) or super()._determine_compression(
+            info
+        )
+
+    def _decompress(self, source: bytes, compression_type: str | None = None) -> Any:
+        if compression_type != "zlib compression":
+            return super()._decompress(source, compression_type)
+        unpacker = zlib.decompressobj()
+        unpacked = unpacker.decompress(source, _MOST_ARRAY_BYTES)
+        if not unpacker.eof:
+            raise ValueError(f"an array is cut off, or unpacks to over {_MOST_ARRAY_BYTES // 10**6} MB")
+        return unpacked
 
 
 def read_mzml(stream: IO[bytes], file: str) -> Iterator[Spectrum]:
@@ -55,12 +78,11 @@ def _spectrum(record: dict[str, Any], file: str, index: str) -> Spectrum:
     ion = _first(precursor, "selectedIon")
     target = precursor.get("isolationWindow", {}).get("isolation window target m/z", math.nan)
     time = _first(record, "scan").get("scan start time", math.nan)
-    if any("Numpress" in key for key in record):
-        return make_spectrum(
-            file, index, title=title, problem="it is Numpress-compressed; convert it without"
-        )
+    arrays = [record.get(key) for key in ("m/z array", "intensity array")]
+    if any("Numpress" in str(getattr(array, "compression", "")) for array in arrays):
+        problem = "it is Numpress-compressed; convert the file again with Numpress switched off"
+        return make_spectrum(file, index, title=title, problem=problem)
     try:
-        arrays = [record.get(key) for key in ("m/z array", "intensity array")]
         mz, intensity = (array.decode() if array is not None and array.data else () for array in arrays)
         charge = int(ion.get("charge state", 0))
         return make_spectrum(

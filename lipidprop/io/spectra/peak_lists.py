@@ -143,8 +143,7 @@ def _msp_records(lines: Iterable[str]) -> Iterator[_Record]:
 @lru_cache(maxsize=512)
 def _field(key: str) -> tuple[str, str]:
     """What a key holds, and the unit of time that it states."""
-    plain = re.sub(r"(?i)^rtin", "rt in ", key.strip())
-    return _FIELDS.get(header_key(plain), ""), stated_time_unit(plain)
+    return _FIELDS.get(header_key(key), ""), stated_time_unit(key)
 
 
 def _peaks(line: str) -> list[tuple[float, float]]:

@@ -1,13 +1,13 @@
-"""Which column holds which field."""
+"""Which column holds which field, by its header."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.cells import ADDUCT, FEATURE_ID, has_shorthand, sample, share
-from lipidprop.io.tables.formats import FIELDS, PLAIN, Format, header_key, words
+from lipidprop.io.cells import ADDUCT, has_shorthand, sample, share
+from lipidprop.io.tables.formats import FIELDS, PLAIN, Format, header_key, stated_time_unit, words
 from lipidprop.messages import listed
 
 ROLES = {
@@ -27,7 +27,9 @@ _VAGUE: dict[str, Callable[[str], object]] = {
     "type": lambda text: text.lower() in ROLES,
     "standard": lambda text: len(text) > 3 and text.lower() not in ("true", "false"),
 }
-_LIKE_A_TIME = re.compile(r"(?:rt\d*|retention)\b(?! (?:pred|low|high|index|z)\b)")
+
+Found = dict[str, list[str]]
+"""For each field that is there, its column, or its columns if each sample or replicate has one."""
 
 
 def unique_headers(headers: Sequence[str]) -> list[str]:
@@ -75,12 +77,9 @@ def by_field(columns: Mapping[str, str | None]) -> dict[str, str]:
 
 def match_columns(
     frame: pd.DataFrame, headers: Sequence[str], format: Format, chosen: Mapping[str, str], source: str
-) -> dict[str, list[str]]:
-    """For each field that is there, its column, or its columns if each sample has one.
-
-    `headers` are the frame's headers as the file has them, repeats included.
-    """
-    found: dict[str, list[str]] = {}
+) -> Found:
+    """`headers` are the frame's headers as the file has them, repeats included."""
+    found: Found = {}
     for field, wanted in chosen.items():
         column = find_header(list(frame.columns), wanted)
         if wanted and column is None:
@@ -90,14 +89,23 @@ def match_columns(
         found[field] = [column] if column else []
 
     header_of = dict(zip(frame.columns, headers, strict=True))
+    if "rtmax" in map(header_key, headers):
+        # Beside rtmax, as XCMS writes it, rtmin is where the peak begins.
+        header_of = {column: header for column, header in header_of.items() if words(header) != "rtmin"}
+    own = set(input_columns(list(frame.columns)))
     for known in dict.fromkeys([format.name, PLAIN.name]):
         is_plain = known == PLAIN.name
         for field, aliases in (PLAIN if is_plain else format).headers.items():
             if field in found or field == "intensity":
                 continue
+            if not aliases:
+                found[field] = []
+                continue
             taken = {column for columns in found.values() for column in columns}
             free = {column: header for column, header in header_of.items() if column not in taken}
             candidates = _candidates(frame, free, aliases)
+            if field == "formula":  # Our own is no statement about a name that the user has changed since.
+                candidates = [column for column in candidates if column in own]
             if is_plain and field in ("rt_min", "ccs"):
                 candidates = _only_one(field, candidates, header_of, source)
             samples = [] if is_plain else list(per_sample(format, field, list(free)).values())
@@ -105,18 +113,7 @@ def match_columns(
                 found[field] = samples
             elif candidates:
                 found[field] = [_best(frame, field, candidates)]
-    if "name" not in chosen and any(_holds_feature_ids(frame[column]) for column in found.get("name", [])):
-        found.setdefault("feature", found.pop("name"))
-    if format is PLAIN and "name" not in found and "smiles" not in found:
-        found["name"] = name_columns(frame)[:2]
-        if len(found["name"]) > 1:
-            raise LipidpropError(_either("name", found["name"], source))
     return {field: found[field] for field in FIELDS if found.get(field)}
-
-
-def passed_over_times(frame: pd.DataFrame) -> list[str]:
-    """Columns such as "RT pos" or "RT (h)", which the user may expect to be read."""
-    return [column for column in frame.columns if _LIKE_A_TIME.match(words(column))]
 
 
 def per_sample(format: Format, field: str, columns: Sequence[str]) -> dict[str, str]:
@@ -129,11 +126,20 @@ def per_sample(format: Format, field: str, columns: Sequence[str]) -> dict[str, 
 
 def name_columns(frame: pd.DataFrame) -> list[str]:
     """The columns that mostly hold lipid shorthand, whatever their headers."""
-    return [column for column in frame.columns if share(sample(frame[column]), has_shorthand) >= 0.5]
+    texts = text_columns(frame, frame.columns)
+    return [column for column in texts if share(sample(frame[column]), has_shorthand) >= 0.5]
 
 
-def _holds_feature_ids(column: pd.Series) -> bool:
-    return share(sample(column), FEATURE_ID.fullmatch) == 1
+def text_columns(frame: pd.DataFrame, columns: Iterable[str]) -> list[str]:
+    numeric = {column for column, dtype in frame.dtypes.items() if dtype.kind in "iufb"}
+    return [column for column in columns if column not in numeric]
+
+
+def free_columns(frame: pd.DataFrame, found: Found, *, results_too: bool = False) -> list[str]:
+    """The columns that hold no field so far."""
+    taken = {column for columns in found.values() for column in columns}
+    columns = list(frame.columns) if results_too else input_columns(list(frame.columns))
+    return [column for column in columns if column not in taken]
 
 
 def _candidates(frame: pd.DataFrame, headers: Mapping[str, str], aliases: Sequence[str]) -> list[str]:
@@ -147,17 +153,16 @@ def _candidates(frame: pd.DataFrame, headers: Mapping[str, str], aliases: Sequen
 
 
 def _only_one(field: str, candidates: list[str], header_of: Mapping[str, str], source: str) -> list[str]:
-    spelled = {column: words(header).replace(" ", "") for column, header in header_of.items()}
-    if len(candidates) > 1 and "rtmax" in spelled.values():
-        # Beside rtmax, as XCMS writes it, rtmin is where the peak begins.
-        candidates = [column for column in candidates if spelled[column] != "rtmin"]
+    units = {stated_time_unit(column): column for column in candidates}
+    if len(candidates) == 2 and units.keys() == {"min", "s"} and len(set(map(header_key, candidates))) == 1:
+        return [units["min"]]
     own = [column for column in candidates if header_of[column].lower() == field]
     if len(own or candidates) > 1:
-        raise LipidpropError(_either(field, candidates, source))
+        raise LipidpropError(either(field, candidates, source))
     return own or candidates
 
 
-def _either(field: str, columns: list[str], source: str) -> str:
+def either(field: str, columns: list[str], source: str) -> str:
     return (
         f"{source}: the columns {listing(columns)} could each be the {LABELS[field]}. "
         f'Call one {field!r}, or in the main input choose it, as with --column "{field}={columns[0]}".'

@@ -3,21 +3,22 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from importlib.resources import files
+from itertools import chain
 
 from lipidprop.errors import LipidpropError
 
-TEXT_FIELDS = ("name", "smiles", "adduct", "feature", "role", "formula")
+TEXT_FIELDS = ("name", "smiles", "adduct", "feature", "role", "formula", "polarity")
 NUMBER_FIELDS = ("mz", "rt_min", "ccs")
 FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS, "intensity")
 
 TIME_UNITS = dict.fromkeys(("min", "mins", "minute", "minutes"), "min") | dict.fromkeys(
     ("s", "sec", "secs", "second", "seconds"), "s"
 )
-_TIME_UNIT = re.compile(rf"(?:(?: in)? |(?<=^rt)|(?<=time))({'|'.join(TIME_UNITS)})$")
+_TIME_UNIT = re.compile(rf"(?:(?: in)? |(?<=^rt)(?:in)?|(?<=time)(?:in)?)({'|'.join(TIME_UNITS)})$")
 _AREA_UNIT = re.compile(r"(?:(?<=ccs)|(?<=section))(?: ?n2| in| sq| (?:a|angstroms?) ?2?)+$")
 
 
@@ -29,6 +30,7 @@ class Format:
     title: str
     headers: dict[str, list[str]]
     signatures: list[list[str]] = field(default_factory=list)
+    mark: str = ""
     per_sample: dict[str, str] = field(default_factory=dict)
     detected: str = ""
     samples: list[str] = field(default_factory=list)
@@ -36,10 +38,13 @@ class Format:
     sample_column: list[str] = field(default_factory=list)
     has_bare_samples: bool = False
     rt_unit: str = ""
-    minutes_from: str = ""
+    minutes_from: list[str] = field(default_factory=list)
     unannotated: str = ""
     neutral_mass: str = ""
-    mass_as_mz: str = ""
+    mass_as_mz: list[str] = field(default_factory=list)
+    assumes_a_proton: bool = False
+    sources: list[str] = field(default_factory=list)
+    source_headers: dict[str, list[str]] = field(default_factory=dict)
     mz_is_measured: bool = True
 
     def is_signed_by(self, keys: set[str]) -> bool:
@@ -73,9 +78,11 @@ def stated_time_unit(header: str) -> str:
     return TIME_UNITS[match[1]] if match else ""
 
 
-def recognise(headers: Iterable[str]) -> Format:
+def recognise(headers: Sequence[str]) -> Format:
     keys = {header_key(header) for header in headers}
-    return next((format for format in FORMATS.values() if format.is_signed_by(keys)), PLAIN)
+    signed = (format for format in FORMATS.values() if format.is_signed_by(keys))
+    marked = (f for f in FORMATS.values() if f.mark and any(map(re.compile(f.mark).fullmatch, headers)))
+    return next(chain(signed, marked), PLAIN)
 
 
 def find_format(text: str) -> Format:

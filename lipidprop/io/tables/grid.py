@@ -42,6 +42,7 @@ class Layout:
     """The numbers of each lipid's rows or columns, where it has several."""
     has_titles: bool = False
     """Whether each cell above the header is the title of all the columns up to the next."""
+    lacks_first_header: bool = False
     dialect: Dialect = Dialect()
     sheet: str = ""
 
@@ -84,7 +85,9 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
     index = header.index if header else guess_header(head)
     start = count_titles(head) if index is None else index + 1
     headers = [] if index is None else [tidy(cell) for cell in head[index]]
+    layout = Layout(header=None if index is None else index + 1)
     if delimiter and _lacks_row_name_header(headers, head[start:]):
+        layout.lacks_first_header = True
         headers.insert(0, "")
     if with_units := units_below(headers, head[start : start + 2]):
         headers, start = with_units, start + 1
@@ -97,7 +100,7 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
     keep[-1:] &= columns[0][-1:] != "```"  # the end of a table copied from a chat or a README
     if not keep.all():
         columns = [column[keep] for column in columns]
-    grid = Grid([], [], np.flatnonzero(keep) + start + 1, Layout(header=None if index is None else index + 1))
+    grid = Grid([], [], np.flatnonzero(keep) + start + 1, layout)
     grid.preamble = "\n".join(" ".join(map(as_text, row)) for row in head[:start])
     for position, column in enumerate(columns):
         title = headers[position] if position < len(headers) else ""

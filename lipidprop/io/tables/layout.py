@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lipidprop.io.cells import ADDUCT, NUMBER, has_shorthand, meaning, share, tidy
-from lipidprop.io.tables.formats import FORMATS, PLAIN, header_key, stated_time_unit
+from lipidprop.io.tables.formats import FORMATS, NUMBER_FIELDS, PLAIN, header_key, stated_time_unit
 
 # LipidSearch lists every sample above its header, so the search has to go deep.
 HEAD_ROWS = 3000
@@ -25,6 +25,7 @@ _SIGNATURE_KEYS = {
 }
 _UNIT = re.compile(r"[^\d<>#][^:]{0,11}")
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?\s*$)|```")  # but not #N/A or #REF!
+TYPED_TIME = re.compile(r"\d+:[0-5]\d(?::\d\d)?(?:[.,]\d+)?|[\d.,]+ ?± ?[\d.,]+")
 _FRACTION = re.compile(r"\d+[.,]\d+")
 
 Row = Sequence[Any]
@@ -56,7 +57,8 @@ def find_header(rows: Sequence[Row], wanted: Collection[str] = ()) -> Header | N
         if keys & _SIGNATURE_KEYS and any(format.is_signed_by(keys) for format in FORMATS.values()):
             return Header(index, _SIGNED, len(row))
         score = len({_FIELD_OF.get(key, key) for key in keys if key in _FIELD_OF or key in wanted_keys})
-        is_data = any(map(has_shorthand, cells))
+        # Samples may be named after lipids, beside the header of a number.
+        is_data = any(map(has_shorthand, cells)) and not any(_FIELD_OF.get(k) in NUMBER_FIELDS for k in keys)
         data_began |= is_data
         # One known word is enough only above the data, where a later one beats a title such as "Lipids".
         if score == 1 and not data_began and not any(map(_FRACTION.fullmatch, cells)):
@@ -73,7 +75,11 @@ def guess_header(rows: Sequence[Row]) -> int | None:
     for index, row in enumerate(rows):
         cells = [text for text in map(tidy, row) if text]
         if any(has_shorthand(text) or NUMBER.fullmatch(text) or ADDUCT.match(text) for text in cells):
-            return above if above is not None and _filled(rows[above]) >= max(2, len(cells) - 1) else None
+            if above is None:
+                return None
+            # R writes an empty header above its row names.
+            fewest = 1 if len(rows[above]) == len(row) and not tidy(rows[above][0]) else 2
+            return above if _filled(rows[above]) >= max(fewest, len(cells) - 1) else None
         if cells:
             above = index
     return None
@@ -128,7 +134,9 @@ def _parts_columns(rows: list[list[str]], delimiter: str) -> bool:
     number = _FRACTION if delimiter == ";" else NUMBER
 
     def has_value(row: list[str]) -> bool:
-        return any(number.fullmatch(cell.strip()) or ADDUCT.match(cell.strip()) for cell in row)
+        return any(
+            number.fullmatch(c) or ADDUCT.match(c) or TYPED_TIME.fullmatch(c) for c in map(str.strip, row)
+        )
 
     return sum(map(has_value, split)) >= len(split) / 2 and share((r[0] for r in split), _is_whole) == 1
 

@@ -10,6 +10,9 @@ import pandas as pd
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import MISSING, as_text, broadcast, distinct, meaning, unguard
 
+LARGEST_MEASURE = 20_000
+"""Beyond any lipid's m/z, CCS or time in seconds."""
+
 _OTHER = {".": ",", ",": "."}
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _WRITTEN = {
@@ -31,6 +34,34 @@ _NOT_BARE = {
 _IDENTIFIER = re.compile(r"^[-+]?(?:0\d|\d{16,}$)", re.M)
 _AS_TYPED = str.maketrans("−．，", "-.,")
 _WELL = re.compile(r"^\d+[eE]\d+$", re.M)
+_SPREAD = re.compile(r"(?<=\d)\s*(?:(?:±|\+/?[-−])\s*[\d.,:]+%?|\(\s*(?:±|\+/?-|SD)?\s*\d+[.,]\d+\s*\))")
+_TWO_NUMBERS = re.compile(r"[XM]?(\d+(?:\.\d+)?) ?(?:_+|/|T) ?(\d+(?:\.\d+)?)(?:m[/.]z|_\d+)?", re.IGNORECASE)
+
+
+def without_spread(column: pd.Series) -> pd.Series:
+    """ "15.27" for "15.27 ± 0.02" and for "15.27 (0.02)"."""
+    if column.dtype.kind in "iuf":
+        return column
+    codes, cells = distinct(column)
+    bare = [_SPREAD.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
+    return pd.Series(bare, dtype=object).take(codes).reset_index(drop=True)
+
+
+def split_feature_ids(column: pd.Series) -> pd.DataFrame:
+    """The `mz` and `rt_min` in ids such as 1.92_496.3398m/z or M496.3398T115. The time is in the id's own unit.
+
+    The m/z is the number that has more decimals, three at least. An id of a neutral mass gives neither.
+    """
+    matches = [_TWO_NUMBERS.fullmatch(meaning(cell)) for cell in column]
+    pairs = [match.groups() if match else ("nan", "nan") for match in matches]
+    decimals = np.array([[len(text.partition(".")[2]) for text in pair] for pair in pairs]).reshape(-1, 2)
+    values = np.array(pairs, float).reshape(-1, 2)
+    is_ion_sized = ~(values < 50).any(axis=0)
+    typical = np.where(is_ion_sized, decimals.sum(axis=0) / max(1, np.isfinite(values[:, 0]).sum()), -1)
+    mz = int(typical.argmax())
+    if typical[mz] < 2.5 or typical[mz] - typical[1 - mz] < 0.5:
+        values[:] = np.nan
+    return pd.DataFrame({"mz": values[:, mz], "rt_min": values[:, 1 - mz]})
 
 
 def marks_shown(texts: Iterable[str]) -> set[str]:

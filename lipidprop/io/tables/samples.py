@@ -1,14 +1,14 @@
 """The columns that hold a table's abundances, and one abundance for each row."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import NUMBER, meaning, share
-from lipidprop.io.tables.columns import input_columns
+from lipidprop.io.tables.columns import Found, free_columns
 from lipidprop.io.tables.formats import PLAIN, Format, header_key, words
 from lipidprop.io.tables.numbers import to_numbers
 
@@ -27,9 +27,9 @@ _THOUSANDS = re.compile(r"[ ,.'’](?=\d{3})")
 _CELLS_TO_TRY = 20
 
 
-def find_abundances(frame: pd.DataFrame, format: Format, taken: Collection[str]) -> list[str]:
-    """One column of abundances if there is one, else a column for each sample. `taken` hold other fields."""
-    free = [column for column in input_columns(list(frame.columns)) if column not in taken]
+def find_abundances(frame: pd.DataFrame, format: Format, found: Found) -> list[str]:
+    """One column of abundances if there is one, else a column for each sample."""
+    free = free_columns(frame, found)
     keys = {header_key(column): column for column in reversed(free)}
     for known in (format, PLAIN):
         own = [keys[key] for key in map(header_key, known.headers.get("intensity", [])) if key in keys]
@@ -40,7 +40,7 @@ def find_abundances(frame: pd.DataFrame, format: Format, taken: Collection[str])
                 return marked
     if anchor := next((keys[key] for key in map(header_key, format.samples_after) if key in keys), None):
         free = free[free.index(anchor) + 1 :]
-    elif not format.has_bare_samples:
+    elif not format.has_bare_samples or not found.keys() & {"name", "mz"}:
         return []
     # What follows the first repeated header is the samples again, or the statistics of their groups.
     present = set(free)

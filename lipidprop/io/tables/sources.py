@@ -23,8 +23,9 @@ from lipidprop.io.tables.files.transposed import find_row_of_lipids, read_transp
 from lipidprop.io.tables.files.workbook import WORKBOOK_STARTS, read_workbook
 from lipidprop.io.tables.formats import words
 from lipidprop.io.tables.grid import Grid, Layout
-from lipidprop.io.tables.numbers import find_decimal, to_numbers, typed_column
-from lipidprop.io.tables.time_units import SHORTEST_RUN_S
+from lipidprop.io.tables.layout import TYPED_TIME
+from lipidprop.io.tables.numbers import find_decimal, to_numbers, typed_column, without_spread
+from lipidprop.io.tables.time_units import SHORTEST_RUN_S, split_units
 from lipidprop.io.text import find_encoding, open_text
 from lipidprop.messages import warn
 
@@ -216,17 +217,23 @@ def _from_text(data: bytes, encoding: str, source: str, options: FileOptions) ->
     return read_delimited(data, encoding, source, options.columns.values())
 
 
+def _is_number(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text) or TYPED_TIME.fullmatch(text))
+
+
 def _name_headerless(loaded: Loaded, chosen: Mapping[str, str]) -> None:
     """Give headers to the columns of a headerless table whose cells leave no doubt."""
     frame = loaded.frame
     free = [column for column in frame.columns if column not in chosen.values()]
     cells = {column: sample(frame[column]) for column in free}
-    numeric = [column for column in free if share(cells[column], NUMBER.fullmatch) > 0.5]
+    numeric = [column for column in free if share(cells[column], _is_number) > 0.5]
     adducts = [column for column in free if share(cells[column], ADDUCT.match) > 0.5]
     texts = [column for column in free if column not in numeric + adducts]
     found = {"name": texts if len(texts) == 1 else name_columns(frame[texts]), "adduct": adducts}
     if len(numeric) == 1:
-        values = to_numbers(frame[numeric[0]], loaded.source, loaded.decimal or ",")[0]
+        values = to_numbers(
+            split_units(without_spread(frame[numeric[0]]))[0], loaded.source, loaded.decimal or ","
+        )[0]
         values = np.delete(values, list(loaded.spoiled))
         values = values[~np.isnan(values)]
         # Whole numbers may count the rows, and larger ones may be m/z, CCS or seconds.

@@ -14,15 +14,17 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import blank_text, map_text, tidy
 from lipidprop.io.tables.columns import (
     LABELS,
+    Found,
     by_field,
     find_header,
     listing,
     match_columns,
-    passed_over_times,
 )
+from lipidprop.io.tables.contents import find_adducts, settle_names
 from lipidprop.io.tables.fields import FieldReader
-from lipidprop.io.tables.formats import FORMATS, find_format, recognise
+from lipidprop.io.tables.formats import FIELDS, FORMATS, NUMBER_FIELDS, Format, find_format, recognise
 from lipidprop.io.tables.grid import Grid
+from lipidprop.io.tables.lookalikes import settle_numbers
 from lipidprop.io.tables.numbers import to_numbers
 from lipidprop.io.tables.samples import find_abundances, mean_abundance
 from lipidprop.io.tables.sources import FileOptions, Loaded, Origin, from_grid, load
@@ -42,8 +44,8 @@ class Table:
     format: str
     original: pd.DataFrame
     fields: pd.DataFrame
-    """name, smiles, adduct, feature, role and formula, with "" for missing; mz, rt_min, ccs and intensity,
-    with NaN."""
+    """name, smiles, adduct, feature, role, formula and polarity, with "" for missing; mz, rt_min, ccs and
+    intensity, with NaN."""
     columns: dict[str, str]
     """The input's column for each field that was found; the first of them if each sample has one.
 
@@ -60,6 +62,8 @@ class Table:
     """The input's columns whose mean is the intensity."""
     origin: Origin | None = None
     """None for a DataFrame or a list."""
+    rt_unit: str = "min"
+    """The unit of the input's times, "min" or "s", where a cell does not state its own."""
     _peaks: Grid | None = None
     _told_rt_unit: str | None = None
 
@@ -73,6 +77,15 @@ class Table:
     def mz_is_measured(self) -> bool:
         """False where the m/z is a setting of the method, often rounded, so that it is no mass error."""
         return FORMATS[self.format].mz_is_measured
+
+    @property
+    def places(self) -> np.ndarray | None:
+        """The number of each row in its file, or of each column if the lipids are in columns."""
+        return self._rows
+
+    @property
+    def decimal_mark(self) -> str:
+        return self._decimal or "."
 
     def where(self, index: int) -> str:
         """Where a row is: as a spreadsheet numbers it for a file, and counted from 1 otherwise."""
@@ -196,19 +209,20 @@ def read_table(
 
 def _interpret(loaded: Loaded, options: FileOptions, rt_unit: str | None) -> Table:
     known = FORMATS[options.format or loaded.format or recognise(loaded.headers).name]
-    found = match_columns(loaded.frame, loaded.headers, known, options.columns, loaded.source)
-    found = {
-        name: [column] for name, column in loaded.fallbacks.items() if name not in options.columns
-    } | found
-    if "rt_min" not in {*found, *options.columns} and (times := passed_over_times(loaded.frame)):
-        loaded.remarks.append(f"{listing(times, 3)} not taken as the retention time (see --column)")
+    found = _find_columns(loaded, known, options.columns)
     abundances = found.pop("intensity", [])
-    if "intensity" not in options.columns:
-        taken = {column for columns in found.values() for column in columns}
-        abundances = find_abundances(loaded.frame, known, taken)
     mark, is_forced = options.decimal or loaded.decimal, options.decimal is not None
     reader = FieldReader(
-        loaded.frame, found, known, loaded.source, mark, is_forced, rt_unit, loaded.preamble, loaded.spoiled
+        loaded.frame,
+        found,
+        options.columns,
+        known,
+        loaded.source,
+        mark,
+        is_forced,
+        rt_unit,
+        loaded.preamble,
+        loaded.spoiled,
     )
     fields = reader.read().assign(intensity=mean_abundance(loaded.frame, abundances, mark))
     problems = blank_text(len(fields))
@@ -230,6 +244,23 @@ def _interpret(loaded: Loaded, options: FileOptions, rt_unit: str | None) -> Tab
         _field_remarks=reader.remarks,
         abundances=tuple(abundances),
         origin=loaded.origin,
+        rt_unit=reader.decided_rt_unit,
         _peaks=loaded.peaks,
         _told_rt_unit=rt_unit,
     )
+
+
+def _find_columns(loaded: Loaded, format: Format, chosen: Mapping[str, str]) -> Found:
+    """By their headers, and then by what they hold. What the user chose stands."""
+    frame, source = loaded.frame, loaded.source
+    found = match_columns(frame, loaded.headers, format, chosen, source)
+    found = {name: [column] for name, column in loaded.fallbacks.items() if name not in chosen} | found
+    if "name" not in chosen:
+        loaded.remarks += settle_names(frame, found, format, source)
+    if "adduct" not in {*found, *chosen}:
+        found["adduct"] = find_adducts(frame, found)
+    numbers = [name for name in NUMBER_FIELDS if name not in chosen]
+    loaded.remarks += settle_numbers(frame, found, numbers, format, source)
+    if "intensity" not in chosen:
+        found["intensity"] = find_abundances(frame, format, found)
+    return {name: found[name] for name in FIELDS if found.get(name)}

@@ -16,6 +16,11 @@ SHORTEST_RUN_S = 60
 
 UNIT_NAMES = {"min": "minutes", "s": "seconds"}
 _WITH_UNIT = re.compile(rf"([\d.,]+) ?({'|'.join(TIME_UNITS)})\.?", re.IGNORECASE)
+# 15:16, 15:16.5, 0:15:16, and what spreadsheets and pandas make of them: 3:16:00 PM, 1 days 01:30:00.
+_CLOCK = re.compile(
+    r"(?:(\d) days?,? )?(\d{1,3}):([0-5]\d(?:[.,]\d+)?)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?([AP])M| ?min)?", re.I
+)
+_SPELLED_OUT = re.compile(r"""(\d+) ?(?:min|m|['′]) ?([0-5]?\d(?:[.,]\d+)?) ?(?:s|sec|["″]|'')?""", re.I)
 _OVERRIDE = (
     "Call the column 'RT (min)' or 'RT (s)', or say which with --rt-unit min or --rt-unit s "
     "(rt_unit= in read_table)."
@@ -29,16 +34,46 @@ def parse_unit(text: str) -> str:
 
 
 def split_units(column: pd.Series) -> tuple[pd.Series, np.ndarray]:
-    """Cells such as "7.5 min" without their unit, and each cell's unit or ""."""
+    """Cells such as "7.5 min" or "7:30" as bare numbers, and each cell's unit or ""."""
     if column.dtype.kind in "iuf":
         return column, np.full(len(column), "", dtype="U3")
     codes, cells = distinct(column)
-    matches = [_WITH_UNIT.fullmatch(tidy(cell)) for cell in cells]
-    bare = pd.Series(
-        [match[1] if match else cell for match, cell in zip(matches, cells, strict=True)], dtype=object
-    )
-    units = np.array([TIME_UNITS[match[2].lower()] if match else "" for match in matches], dtype="U3")
-    return bare.take(codes).reset_index(drop=True), units[codes]
+    texts = list(map(tidy, cells))
+    units = np.full(len(cells), "", dtype="U3")
+    for index, minutes in _clock_minutes(texts).items():
+        cells[index], units[index] = minutes, "min"
+    for index, text in enumerate(texts):
+        if match := _WITH_UNIT.fullmatch(text):
+            cells[index], units[index] = match[1], TIME_UNITS[match[2].lower()]
+    return pd.Series(cells, dtype=object).take(codes).reset_index(drop=True), units[codes]
+
+
+def _clock_minutes(texts: list[str]) -> dict[int, float]:
+    """The minutes of the texts that are written as on a clock, by their place.
+
+    Excel takes a typed 15:16 for 15 hours and 16 minutes, and saves it as 15:16:00.
+    """
+    minutes, clocks = {}, {}
+    for index, text in enumerate(texts):
+        if match := _SPELLED_OUT.fullmatch(text):
+            minutes[index] = int(match[1]) + _decimal(match[2]) / 60
+        elif match := _CLOCK.fullmatch(text):
+            first = int(match[2]) % 12 + 12 * (match[5].upper() == "P") if match[5] else int(match[2])
+            first += 24 * int(match[1] or 0)
+            if match[4] is None:
+                minutes[index] = first + _decimal(match[3]) / 60
+            else:
+                clocks[index] = first, _decimal(match[3]), _decimal(match[4])
+    whole = [hours for hours, _, seconds in clocks.values() if not seconds]
+    were_typed = max(whole, default=0) * 60 >= LONGEST_RUN_MIN or (len(whole) == len(clocks) and any(whole))
+    for index, (hours, middle, seconds) in clocks.items():
+        is_typed = were_typed and not seconds
+        minutes[index] = hours + middle / 60 if is_typed else 60 * hours + middle + seconds / 60
+    return minutes
+
+
+def _decimal(text: str) -> float:
+    return float(text.replace(",", "."))
 
 
 def decide_unit(values: np.ndarray, stated: str, where: str, *, minutes_from: str = "") -> tuple[str, str]:
@@ -53,8 +88,13 @@ def decide_unit(values: np.ndarray, stated: str, where: str, *, minutes_from: st
     too_late = np.mean(times > LONGEST_RUN_MIN)
     mostly_late = np.median(times) > SHORTEST_RUN_S
     if stated == "s":
-        if minutes_from and not too_late:
+        if minutes_from and times.max() <= SHORTEST_RUN_S:
             return "min", f"{minutes_from} writes minutes under this header"
+        if minutes_from and not too_late:
+            raise LipidpropError(
+                f"{span}: it could be minutes or seconds, as {minutes_from} has written both there. "
+                "Say which with --rt-unit min or --rt-unit s (rt_unit= in read_table)."
+            )
         if times.max() <= SHORTEST_RUN_S:
             raise LipidpropError(f"{span}. It should hold seconds, but these look like minutes. {_OVERRIDE}")
         return "s", ""

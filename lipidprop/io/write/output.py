@@ -17,9 +17,13 @@ import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import as_text, chunks, distinct, guard
-from lipidprop.io.write.xlsx import write_xlsx
+from lipidprop.io.write.xlsx import VERDICT_COLOURS, write_xlsx
 
 _DELIMITERS = {".csv": ",", "": ",", ".tsv": "\t", ".tab": "\t", ".txt": "\t"}
+TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx")
+# Semicolons are quoted too, for the spreadsheets that split on them.
+_NEEDS_QUOTES = {"\t": re.compile('["\r\n\t]'), ";": re.compile('["\r\n\t;]'), "|": re.compile('["\r\n|]')}
+_NEEDS_QUOTES[","] = re.compile('["\r\n\t,;]')
 
 
 def check_output(path: str | Path | None, inputs: Iterable[object] = ()) -> None:
@@ -34,6 +38,9 @@ def check_output(path: str | Path | None, inputs: Iterable[object] = ()) -> None
         raise LipidpropError(f"Cannot write {path}: it is a folder. Give the name of a file.")
     if not path.parent.is_dir():
         raise LipidpropError(f"Cannot write {path}: there is no folder {path.parent}.")
+    # Replacing a file asks only its folder for leave, and an administrator needs none.
+    if path.is_file() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise LipidpropError(f"Cannot write {path}: it is read-only. Choose another output file.")
     for source in [inputs] if isinstance(inputs, str | os.PathLike) else inputs:
         file = (
             source if isinstance(source, str | os.PathLike | pd.DataFrame) else getattr(source, "path", None)
@@ -129,14 +136,18 @@ def workbook_bytes(
 
 
 def _known_suffix(suffix: str) -> str:
-    if suffix.lower() not in (*_DELIMITERS, ".xlsx"):
+    if suffix.lower() not in TABLE_SUFFIXES:
         raise LipidpropError(f"Cannot write a table as {suffix}. Use .csv, .tsv or .xlsx.")
     return suffix.lower()
 
 
 def _write(frame: pd.DataFrame, suffix: str, file: IO[bytes]) -> None:
     if suffix == ".xlsx":
-        write_xlsx({"lipidprop": frame}, file, {})
+        fills = pd.DataFrame()
+        if list(frame.columns).count("verdict") == 1:  # first, where it is seen without scrolling
+            frame = frame.iloc[:, np.argsort(frame.columns != "verdict", kind="stable")]
+            fills = frame["verdict"].map(VERDICT_COLOURS).to_frame()
+        write_xlsx({"lipidprop": frame}, file, {"lipidprop": fills})
         return
     if _excel_needs_mark(frame):
         file.write(codecs.BOM_UTF8)
@@ -154,14 +165,15 @@ def _excel_needs_mark(frame: pd.DataFrame) -> bool:
     return header.startswith("ID") or not is_ascii
 
 
+def quoted(text: str, delimiter: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES[delimiter].search(text) else text
+
+
 def delimited_text(frame: pd.DataFrame, delimiter: str) -> Iterator[str]:
     """A frame as CSV, a few thousand rows at a time. Each distinct value of a chunk is formatted once."""
-    # Semicolons are quoted too, for the spreadsheets that split on them.
-    needs_quotes = re.compile('["\r\n\t]' if delimiter == "\t" else '["\r\n\t,;]')
 
     def cell_text(cell: Any) -> str:
-        text = guard(as_text(cell))
-        return '"' + text.replace('"', '""') + '"' if needs_quotes.search(text) else text
+        return quoted(guard(as_text(cell)), delimiter)
 
     def column_text(column: pd.Series) -> list[str]:
         codes, cells = distinct(column)

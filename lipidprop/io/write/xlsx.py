@@ -23,7 +23,7 @@ XLSX_ROWS = 1_048_575
 XLSX_COLUMNS = 16_384
 # Of 9. The usual 6 takes three times as long on a sheet of numbers, and saves a tenth of its size.
 _COMPRESSION = 2
-_VERDICT_COLOURS = {"accept": "#C6EFCE", "reject": "#FFC7CE", "unknown": "#FFEB9C"}
+VERDICT_COLOURS = {"accept": "#C6EFCE", "reject": "#FFC7CE", "unknown": "#FFEB9C"}
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _sheet_xml(outline: str, body: _Body) -> Iterator[str]:
 
 def colour_verdicts(book: Any, sheet: Any, rows: range, column: int) -> None:
     """By a rule of the sheet, so that the colour follows a verdict that the user changes."""
-    for verdict, colour in _VERDICT_COLOURS.items():
+    for verdict, colour in VERDICT_COLOURS.items():
         style = book.add_format({"bg_color": colour})
         rule = {"type": "cell", "criteria": "==", "value": f'"{verdict}"', "format": style}
         sheet.conditional_format(rows[0], column, rows[-1], column, rule)

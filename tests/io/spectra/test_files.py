@@ -173,9 +173,23 @@ def test_mzml_in_utf16():
     assert_is_the_example(*read(mzml(scan()).replace("utf-8", "utf-16").encode("utf-16")))
 
 
-def test_numpress_is_refused_not_misread():
-    packed = scan().replace("zlib compression", "MS-Numpress linear prediction compression")
-    assert read(mzml(packed))[0].problem
+@pytest.mark.parametrize(
+    "name",
+    [
+        "MS-Numpress linear prediction compression",
+        "MS-Numpress short logged float compression followed by zlib compression",
+        'zlib compression" value=""/><cvParam accession="MS:1002313" name="MS-Numpress positive integer compression',
+    ],
+)
+def test_numpress_is_refused_not_misread(name):
+    spectra = read(mzml(scan().replace("zlib compression", name), scan()))
+    assert "Numpress" in spectra[0].problem
+    assert_is_the_example(spectra[1])
+
+
+@pytest.mark.parametrize("unit", ['unitAccession="UO:0000010"', 'unitCvRef="UO" unitAccession="UO:0000010"'])
+def test_a_unit_given_by_its_accession(unit):
+    assert_is_the_example(*read(mzml(scan().replace('unitCvRef="UO" unitName="second"', unit))))
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import gzip
+
 import numpy as np
 import pytest
 
@@ -41,3 +43,25 @@ def test_refusals(tmp_path):
     with pytest.raises(LipidpropError, match="4 records, but 1"):
         update_msp(source, tmp_path / "out.msp", ccs=[1])
     assert list(tmp_path.iterdir()) == [source]
+
+
+@pytest.mark.parametrize("line", ["RETENTIONTIME: {}", "RTINSECONDS: {}", "RT: {} s"])
+@pytest.mark.parametrize("suffix", [".msp", ".msp.gz"])
+def test_a_file_in_seconds_stays_in_seconds(tmp_path, line, suffix):
+    source, path = tmp_path / f"in{suffix}", tmp_path / f"out{suffix}"
+    pack, unpack = (gzip.compress, gzip.decompress) if suffix.endswith("gz") else (bytes, bytes)
+    records = (
+        "NAME: PC 34:1\n{}\nNum Peaks: 0\n\nNAME: x\n{}\nNum Peaks: 0\n\nNAME: PE 34:1\n{}Num Peaks: 0\n"
+    )
+    source.write_bytes(pack(records.format(line.format(400), line.format(600), "").encode()))
+    table = read_table(source)
+    assert table.fields["rt_min"][1] == 10
+    update_msp(source, path, rt_min=[7.5, np.nan, 8], rt_unit=table.rt_unit)
+    after = records.format(line.format("450.000"), line.format(600), line.format("480.000") + "\n")
+    assert unpack(path.read_bytes()).decode() == after
+
+
+def test_records_that_differ_in_the_key_of_their_time(read):
+    keys = ["RETENTIONTIME: 7.5", "RTINSECONDS: 480", "RETENTIONTIME: -1\nRTINSECONDS: 30"]
+    table = read("".join(f"NAME: PC 34:1\n{key}\nNum Peaks: 0\n\n" for key in keys))
+    assert table.fields["rt_min"].tolist() == [7.5, 8, 0.5]

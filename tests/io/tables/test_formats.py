@@ -86,6 +86,52 @@ EXPORTS = [
     ),
     ("mztab", MZTAB.format(program="Other", time=450), PC | {"feature": "9"}),
     (
+        "mzmine",
+        "id,mz,rt,compound_db_identity:compound_name,compound_db_identity:adduct\n4,760.585,7.5,PC 34:1,[M+H]+\n",
+        PC | {"feature": "4"},
+    ),
+    (
+        "xcms",
+        "name,fold,mzmed,mzmin,mzmax,rtmed,rtmin,rtmax\nM761T450,1.2,760.585,760.58,760.59,450,445,455\n",
+        {"feature": "M761T450", "mz": 760.585, "rt_min": 7.5},
+    ),
+    (
+        "compound-discoverer",
+        "Name,Calc. MW,m/z,RT [min],Reference Ion\nPC 34:1,759.5778,760.585,7.5,[M+H]+\n",
+        PC,
+    ),
+    (
+        "compound-discoverer",
+        "Name,Molecular Weight,RT [min],Polarity,Area: a.raw (F1)\nPC 34:1,759.577724,7.5,+,100\n",
+        PC | {"polarity": "positive"},
+    ),
+    (
+        "lipidex",
+        "Retention Time (min),Quant Ion,Polarity,Identification,Lipid Class,\n7.5,804.576,-,PC 34:1,PC,\n",
+        {"name": "PC 34:1", "mz": 804.576, "rt_min": 7.5, "polarity": "negative"},
+    ),
+    (
+        "lipidxplorer",
+        "QNAME,CHEMSC,NAME,MASS,PREC:a.raw\n###,PC,,,\nPC,C42H83NO8P,PC 34:1,760.585,100\n",
+        {"name": "PC 34:1", "mz": 760.585},
+    ),
+    (
+        "maf",
+        "metabolite_identification\tmass_to_charge\tmodifications\tretention_time\tspecies\n"
+        "PC 34:1\t760.585\t[M+H]+\t7.5\tMus musculus\n",
+        PC,
+    ),
+    (
+        "metabolon",
+        ",,,SAMPLE_NAME,a\n,,,GROUP,x\nBIOCHEMICAL,PLATFORM,RI,MASS,g\nPC 34:1,LC/MS Pos Late,2100,760.585,9\n",
+        {"name": "PC 34:1", "mz": 760.585, "polarity": "positive"},
+    ),
+    (
+        "mrmkit",
+        "feature_name\tinternal_standard\tprecursor_mz\trt_apex\nPC 34:1\tPC 33:1 d7\t760.6\t7.5\n",
+        {"name": "PC 34:1", "mz": 760.6, "rt_min": 7.5},
+    ),
+    (
         "retimeml",
         "Lipid ID,Mass ,Type,Predicted Retention Time,Retention Time\nSM (d34:1)^,703.6,Train,9,7.5\n",
         {"name": "SM (d34:1)^", "role": "standard", "rt_min": 7.5},
@@ -130,6 +176,54 @@ def test_minutes_in_mztab_are_taken_only_from_the_program_known_to_write_them(re
     assert read(MZTAB.format(program="MS-DIAL", time=450)).fields["rt_min"][0] == 7.5
     with pytest.raises(LipidpropError, match="look like minutes"):
         read(MZTAB.format(program="Other", time=7.5))
+
+
+def test_times_that_may_be_either_in_mztab_are_asked_about(read):
+    with pytest.raises(LipidpropError, match="could be minutes or seconds.*--rt-unit"):
+        read(MZTAB.format(program="MS-DIAL", time=120))
+    assert read(MZTAB.format(program="MS-DIAL", time=120), rt_unit="s").fields["rt_min"][0] == 2
+    assert read(MZTAB.format(program="mzmine", time=7.5)).fields["rt_min"][0] == 7.5
+
+
+def test_an_mztab_molecule_gets_its_monoisotopic_feature_and_its_ccs(read):
+    table = read(
+        "MTD\tmzTab-version\t2.0.0-M\nSMH\tSML_ID\tSMF_ID_REFS\tchemical_name\n"
+        "SML\t1\t1|2\tPC 34:1\nSML\t2\t1\tRIKEN P-VS1 ID-7\n"
+        "SFH\tSMF_ID\tisotopomer\texp_mass_to_charge\topt_global_CCS_values\n"
+        'SMF\t1\t[MS,MS:1002957,"isotopomer MS peak","13C peak"]\t761.588\t286\nSMF\t2\tnull\t760.585\t285.5\n'
+    )
+    assert first_row(table) == {"name": "PC 34:1", "feature": "2", "mz": 760.585, "ccs": 285.5}
+    assert table.fields["name"][1] == "" and np.isnan(table.fields["mz"][1])
+
+
+@pytest.mark.parametrize("molecules", ["", "SMH\tSML_ID\tSMF_ID_REFS\tchemical_name\nSML\t1\tnull\tnull\n"])
+def test_mztab_with_only_features(read, molecules):
+    start, features = MZTAB.format(program="XCMS", time=450).split("\n\n")[::2]
+    assert read(f"{start}\n{molecules}{features}").fields["mz"].tolist() == [782.567, 760.585]
+
+
+def test_mzmine_names_each_row_from_the_source_that_filled_it(read):
+    table = read(
+        "mz,rt,lipid_annotations:lipid_annotations,lipid_annotations:ion_adduct,"
+        "spectral_db_matches:compound_name,spectral_db_matches:ion_adduct,ion_identities:ion_identities\n"
+        "760.585,7.5,PC 34:1,[M+H]+,PE 37:1,[M+Na]+,\n725.557,7,,,SM 34:1,[M+Na]+,\n"
+        "874.786,20,,,TG 52:3,,[M+NH4]+\n500.1,3,,,,,\n"
+    )
+    assert table.fields["name"].tolist() == ["PC 34:1", "SM 34:1", "TG 52:3", ""]
+    assert table.fields["adduct"].tolist() == ["[M+H]+", "[M+Na]+", "[M+NH4]+", ""]
+
+
+@pytest.mark.parametrize(
+    ("index", "kind", "minutes"),
+    [(7.5, "", 7.5), (450, "RT", 7.5), (450, "Fiehn", np.nan), (2100, "", np.nan)],
+)
+def test_an_mwtab_index_counts_only_where_it_is_a_time(read, index, kind, minutes):
+    table = read(
+        "#METABOLOMICS WORKBENCH\nMS_METABOLITE_DATA_START\nSamples\ta\tb\nFactors\tx\ty\nPC 34_1\t100\t300\n"
+        "MS_METABOLITE_DATA_END\nMETABOLITES_START\nmetabolite_name\tmoverz_quant\tri\tri_type\n"
+        f"PC 34:1\t760.585\t{index}\t{kind}\nMETABOLITES_END\n#END\n"
+    )
+    np.testing.assert_array_equal(table.fields[["mz", "rt_min", "intensity"]], [[760.585, minutes, 200]])
 
 
 def test_a_damaged_mztab_row_is_not_dropped_silently(read):

@@ -283,7 +283,8 @@ def test_a_list_of_rows():
 
 
 def test_a_time_that_was_passed_over_is_pointed_out(read):
-    assert "'RT pos', 'RT neg' not taken" in read("name,RT pos,RT neg\nPC 34:1,7.5,7.6\n").describe()
+    with pytest.warns(LipidpropWarning, match="no retention time was read"):
+        assert "'RT pos', 'RT neg' not taken" in read("name,RT pos,RT neg\nPC 34:1,7.5,7.6\n").describe()
     assert "not taken" not in read("name,rt_index,rt_pred\nPC 34:1,7.5,7.6\n").describe()
 
 
@@ -298,7 +299,7 @@ def test_standard_is_a_name_only_where_it_holds_names(read):
 
 def test_no_rows(read):
     for table in (read_table([]), read("name,rt_min\n"), read_table(pd.DataFrame({"name": [], "RT": []}))):
-        assert table.fields.shape == (0, 10) and "name" in table.columns
+        assert table.fields.shape == (0, 11) and "name" in table.columns
 
 
 def test_one_string_is_a_name_unless_it_is_a_path():

@@ -119,3 +119,12 @@ def test_never_over_an_input(tmp_path):
 def test_paths_that_cannot_be_written(tmp_path, name, cause):
     with pytest.raises(LipidpropError, match=cause):
         write_table(FRAME, tmp_path / name)
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    path = tmp_path / "kept.csv"
+    path.write_text("mine")
+    path.chmod(0o444)
+    with pytest.raises(LipidpropError, match="read-only"):
+        write_table(pd.DataFrame({"a": [1]}), path)
+    assert path.read_text() == "mine"

@@ -17,9 +17,9 @@ from lipidprop.messages import warn
 
 _ZIP_START = b"PK\x03\x04"
 WORKBOOK_STARTS = (_ZIP_START, b"\xd0\xcf\x11\xe0")
-# A cell with a value, as against one that has only a style and closes its own tag.
-_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>')
-_FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*>')
+_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"')
+# Only a cell with a value: one that has just a style takes no room.
+_FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>/]*><(?:v>[^<]|f|is)')
 _EXCEL_DAY_0 = datetime.datetime(1899, 12, 31)
 
 
@@ -88,8 +88,9 @@ def _check_part(chunks: Iterator[bytes], source: str) -> None:
         untagged = len(chunk) - chunk.rfind(b"<") if b"<" in chunk else untagged + len(chunk)
         if untagged > limits.MOST_CELL_CHARACTERS:
             raise limits.cell_too_long(source)
-        last_column = max(last_column, last_column, *set(_FAR_COLUMN.findall(chunk)), key=_column_number)
-        if last := _FILLED_CELL.match(chunk, max(0, chunk.rfind(b"<c ", 0, max(0, chunk.rfind(b"</c>"))))):
+        last_column = max({last_column, *_FAR_COLUMN.findall(chunk)}, key=_column_number)
+        last_value = max(0, chunk.rfind(b"</v>"), chunk.rfind(b"</is>"))
+        if last := _CELL.match(chunk, max(0, chunk.rfind(b"<c ", 0, last_value))):
             rows = max(rows, int(last[2]))
     if rows * _column_number(last_column) > limits.MOST_SHEET_CELLS:
         raise LipidpropError(

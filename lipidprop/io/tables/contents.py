@@ -1,0 +1,108 @@
+"""Columns of text judged by what they hold: a `species` of organisms is not the names."""
+
+import re
+from collections.abc import Collection
+from contextlib import suppress
+
+import pandas as pd
+
+from lipidprop.chem.lipid import Lipid
+from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import ADDUCT, FEATURE_ID, NUMBER, has_shorthand, sample, share
+from lipidprop.io.tables.columns import Found, either, free_columns, listing, name_columns, text_columns
+from lipidprop.io.tables.formats import PLAIN, Format, header_key, words
+from lipidprop.messages import warn
+
+# Reading a name takes about a millisecond, so a column is judged on a few.
+_NAMES_TO_TRY = 40
+_NAMES_TO_TRY_IN_A_SEARCH = 8
+_MOST_COLUMNS_TO_SEARCH = 30
+_NEARLY_ALL = 0.9
+_NUMBERED = re.compile(r"[^\W\d]+(?:[ _.#-]*\d+)+")  # met_001
+_OF_NAMES = re.compile(r"\b(?:names?|annotations?|identifications?)\b")
+_OF_OTHER_THINGS = re.compile(r"\b(?:product|fragments?|loss|q3|internal|istd|is|comments?|notes?)\b")
+_WHOLE_ADDUCT = re.compile(r"\[?\d?M(?:\s*[-+]\s*\w+)+\s*\]?\d?[-+]?\d?|\[M\]\d?[-+]")
+
+
+def settle_names(frame: pd.DataFrame, found: Found, format: Format, source: str) -> list[str]:
+    """Put the name column right in `found`, and return what to say of it."""
+    (column,) = found.get("name", [""])
+    cells = sample(frame[column]) if column else []
+    if any(map(has_shorthand, cells)) or (column and (frame.shape[1] == 1 or frame.empty)):
+        return []
+    is_formats_own = header_key(column) in map(header_key, format.headers.get("name", []))
+    if column and is_formats_own and format is not PLAIN:
+        return []  # A program's own column may well name no lipid.
+    if column and lipids_among(cells, _NAMES_TO_TRY):
+        return []
+    if "smiles" in found and sample(frame[found["smiles"][0]]) and not (column and _is_vague(column)):
+        return []  # Any text may label a structure.
+
+    are_ids = share(cells, FEATURE_ID.fullmatch) >= _NEARLY_ALL or (
+        share(cells, _NUMBERED.fullmatch) == 1 and frame[column].is_unique and "mz" in found
+    )
+    are_others = max(share(cells, NUMBER.fullmatch), share(cells, ADDUCT.match)) >= _NEARLY_ALL
+    better = _search(frame, found, format, source) if cells or not column else []
+    if not (better or are_ids or are_others or (cells and _is_vague(column))):
+        if cells and not found.keys().isdisjoint({"mz", "rt_min", "ccs"}):
+            warn(
+                f"{source}: none of the names tried in column {column!r} is a lipid that can be read, such as "
+                f"{cells[0][:40]!r}. Choose another column with --column name=HEADER, or none with --column name="
+            )
+        return []
+    found.pop("name", None)
+    if better:
+        found["name"] = better
+    if are_ids:
+        found.setdefault("feature", [column])
+    return [f"{column!r} holds no lipid names"] if column else []
+
+
+def find_adducts(frame: pd.DataFrame, found: Found) -> list[str]:
+    """The one column of adducts under a header that does not say so."""
+    columns = [
+        column
+        for column in text_columns(frame, free_columns(frame, found))
+        if not _OF_OTHER_THINGS.search(words(column))
+        and share(sample(frame[column], 30), _WHOLE_ADDUCT.fullmatch) >= _NEARLY_ALL
+    ]
+    return columns if len(columns) == 1 else []
+
+
+def lipids_among(texts: Collection[str], most: int) -> dict[str, Lipid]:
+    """The lipids that a spread of the texts name."""
+    from lipidprop.chem.names.reader import read_name  # slow to import, and seldom needed
+
+    lipids = {}
+    for text in list(texts)[:: len(texts) // most + 1]:
+        with suppress(LipidpropError):
+            if (lipid := read_name(text).lipid).lipid_class:
+                lipids[text] = lipid
+    return lipids
+
+
+def _is_vague(header: str) -> bool:
+    return header_key(header) == "species"
+
+
+def _search(frame: pd.DataFrame, found: Found, format: Format, source: str) -> list[str]:
+    """The column that holds lipid names, whatever its header."""
+
+    def read_share(column: str) -> float:
+        cells = sample(frame[column], _NAMES_TO_TRY_IN_A_SEARCH - 1)
+        return len(lipids_among(cells, _NAMES_TO_TRY_IN_A_SEARCH)) / max(1, len(cells))
+
+    free = text_columns(frame, free_columns(frame, found, results_too=True))
+    free = [column for column in free if not _OF_OTHER_THINGS.search(words(column))] or free
+    columns = name_columns(frame[free])
+    if len(columns) > 1 or "name" in found or format is not PLAIN:
+        columns = [column for column in columns if read_share(column)]
+    if not columns and format is PLAIN and len(free) <= _MOST_COLUMNS_TO_SEARCH:
+        columns = [c for c in free if "class" not in words(c) and read_share(c) >= 0.5]
+    if len(columns) > 1:
+        columns = [column for column in columns if _OF_NAMES.search(words(column))] or columns
+    if len(columns) > 1 and format is PLAIN:
+        raise LipidpropError(either("name", columns, source))
+    if len(columns) > 1:
+        warn(f"{source}: took the names from {columns[0]!r}, not {listing(columns[1:])}. See --column.")
+    return columns[:1]
