@@ -86,6 +86,9 @@ _RULES_BY_NAMES = {
     ),
     "odd_chains isotope_correction m4_correction monoisotopic_correction drop_sparse fill_zeros "
     "keep_measured": Requirement("True or False", lambda value: isinstance(value, bool | np.bool_)),
+    "drop_rejected add_results": Requirement(
+        "True or False", lambda value: isinstance(value, bool | np.bool_)
+    ),
     "path plots": Requirement("a path", _is_path),
     "model": Requirement(
         "'net', 'lasso' or a checkpoint's path",

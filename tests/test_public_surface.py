@@ -39,7 +39,7 @@ FUNCTIONS = {
 # The members of these classes that are promised. The others are internal.
 MEMBERS = {
     "Lipid": "name lipid_class level formula mass smiles sum_name carbons double_bonds".split(),  # noqa: SIM905
-    "Table": ["source", "format", "original", "fields", "columns", "problems", "describe"],
+    "Table": ["source", "format", "original", "fields", "columns", "problems", "describe", "by_sample"],
     "Calibration": [name for name in vars(lipidprop.Calibration) if not name.startswith("_")],
 }
 
@@ -167,6 +167,7 @@ def test_every_option_has_a_rule():
     files = {
         "choose_from",
         "reference",
+        "source",
         "species",
         "extra_species",
         "overrides",

@@ -4,8 +4,8 @@ import functools
 import inspect
 import re
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +15,8 @@ from lipidprop.errors import LipidpropError
 from lipidprop.messages import warn
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from lipidprop.io.tables.table import Table
 
 _BARE_CHAINS = re.compile(r"(?:[OP]-|[dtm])?\d+:\d+[\d:_/;O]*")
@@ -54,7 +56,8 @@ class ReadingOptions:
         option(
             "--column",
             "FIELD=HEADER",
-            "The column that holds name, smiles, adduct, feature, role, mz, rt_min or ccs. Can be repeated.",
+            "The column that holds name, smiles, adduct, feature, role, mz, rt_min, ccs, formula, polarity or "
+            "intensity. Can be repeated.",
         ),
     ] = None
     rt_unit: Annotated[str | None, option("--rt-unit", "min|s", "The unit of its retention times.")] = None
@@ -103,6 +106,37 @@ class ReadingOptions:
                 )
             columns[field.strip()] = header.strip()
         return columns
+
+
+@dataclass(frozen=True)
+class WritingOptions:
+    """How to write verdicts on a command's input: as a table of ours, or into the input's own layout."""
+
+    to: Annotated[
+        str, option("--to", "NAME", "table, or original for the input's own layout with the results added.")
+    ] = "table"
+    drop_rejected: Annotated[bool, option("--drop-rejected", None, "Leave out the rejected rows.")] = False
+    add_results: Annotated[
+        bool,
+        option("--add-results/--no-add-results", None, "With --to original: add columns, or only filter."),
+    ] = True
+
+    def check(self, output: Path | None, table: "Table", others: Iterable[object] = ()) -> None:
+        """Refuse before the work. `table` is the input, and `others` are the further files that are read."""
+        from lipidprop.workflows.export import check_export
+
+        check_export(output, self.to, [table, *others])
+        if self.to == "original":
+            from lipidprop.io.write.original import check_suffix, suffix_of
+
+            check_suffix(table, suffix_of(output))
+        elif not self.add_results:
+            raise LipidpropError("--no-add-results needs --to original.")
+
+    def write(self, result: "pd.DataFrame", output: Path | None, table: "Table") -> None:
+        import lipidprop
+
+        lipidprop.export(result, output, source=table, **asdict(self))
 
 
 def _source(source: str | Path | list[str]) -> Any:

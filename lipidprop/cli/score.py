@@ -7,7 +7,7 @@ import typer
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Output, Polarity, ReadingOptions, with_option_groups
+from lipidprop.cli.options import Output, Polarity, ReadingOptions, WritingOptions, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 
 
@@ -17,6 +17,7 @@ def score(
     *,
     calibrating: Calibrating,
     output: Output = None,
+    writing: WritingOptions,
     report: Report = None,
     tolerance: Annotated[
         str | None, typer.Option(metavar="TEXT", help='A fixed m/z window, such as "5 ppm".')
@@ -40,11 +41,10 @@ def score(
 ) -> None:
     """Rank candidate annotations and flag the false ones."""
     import lipidprop
-    from lipidprop.io.write.output import check_table_output, write_table
 
-    check_table_output(output, [candidates, *calibrating.files])
     check_report(report, [candidates, *calibrating.files])
     table = reading.read(candidates)
+    writing.check(output, table, calibrating.files)
     chosen = calibrating.choose(reading)
     with progress_bar("Scoring") as progress:
         result = lipidprop.score(
@@ -63,4 +63,4 @@ def score(
     if report:
         title = f"Scores for {table.source}, with {100 * coverage:g}% intervals"
         lipidprop.report(result, chosen, path=report, title=title)
-    write_table(result, output)
+    writing.write(result, output, table)

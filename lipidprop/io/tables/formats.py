@@ -13,7 +13,7 @@ from lipidprop.errors import LipidpropError
 
 TEXT_FIELDS = ("name", "smiles", "adduct", "feature", "role", "formula", "polarity")
 NUMBER_FIELDS = ("mz", "rt_min", "ccs")
-FIELDS = (*TEXT_FIELDS, *NUMBER_FIELDS, "intensity")
+FIELDS = ("name", "smiles", "adduct", "feature", "role", *NUMBER_FIELDS, "formula", "polarity", "intensity")
 
 TIME_UNITS = dict.fromkeys(("min", "mins", "minute", "minutes"), "min") | dict.fromkeys(
     ("s", "sec", "secs", "second", "seconds"), "s"

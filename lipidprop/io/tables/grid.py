@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from typing import Any, Literal
 
 import numpy as np
@@ -115,10 +115,11 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
 
 def _lacks_row_name_header(headers: list[str], rows: list[Row]) -> bool:
     """R's write.table numbers its rows in a column that has no header."""
-    return len(rows) > 1 and all(
-        len(row) == len(headers) + 1 and row[0] == str(number) and row[-1] != ""
-        for number, row in enumerate(rows[:20], start=1)
-    )
+    head = rows[:20]
+    if len(head) < 2 or not all(len(row) == len(headers) + 1 and row[0].isdecimal() for row in head):
+        return False
+    # Rows that were filtered keep their numbers.
+    return any(row[-1] for row in head) and all(int(a[0]) < int(b[0]) for a, b in pairwise(head))
 
 
 def _gather(rows: Iterator[Row], width: int) -> list[np.ndarray]:

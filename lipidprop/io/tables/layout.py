@@ -138,7 +138,9 @@ def _parts_columns(rows: list[list[str]], delimiter: str) -> bool:
             number.fullmatch(c) or ADDUCT.match(c) or TYPED_TIME.fullmatch(c) for c in map(str.strip, row)
         )
 
-    return sum(map(has_value, split)) >= len(split) / 2 and share((r[0] for r in split), _is_whole) == 1
+    has_lipids_in_columns = sum(map(has_shorthand, split[0])) > 1 and len(set(map(len, split))) == 1
+    fewest = 1 if has_lipids_in_columns else len(split) / 2
+    return sum(map(has_value, split)) >= fewest and share((r[0] for r in split), _is_whole) == 1
 
 
 def _is_whole(text: str) -> bool:

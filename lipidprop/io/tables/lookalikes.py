@@ -114,7 +114,7 @@ def _refuse_rivals(rows: pd.DataFrame, field: str, column: str, alike: list[str]
 
 
 def _take(rows: pd.DataFrame, field: str, alike: list[str], found: Found, source: str) -> list[str]:
-    if any(_IN_OTHER_UNITS.search(words(column)) for column in alike):
+    if field != "mz" and any(_IN_OTHER_UNITS.search(words(column)) for column in alike):
         return []
     if len(alike) == 1:
         return alike

@@ -233,7 +233,7 @@ def _interpret(loaded: Loaded, options: FileOptions, rt_unit: str | None) -> Tab
         source=loaded.source,
         format=known.name,
         original=loaded.frame,
-        fields=fields,
+        fields=fields[list(FIELDS)],
         columns={name: columns[0] for name, columns in found.items()},
         problems=problems,
         path=loaded.path,

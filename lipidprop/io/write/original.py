@@ -20,7 +20,7 @@ from lipidprop.io.tables.grid import Layout
 from lipidprop.io.tables.table import Table
 from lipidprop.io.text import byte_order_mark, open_text
 from lipidprop.io.write.output import TABLE_SUFFIXES, atomic_path, quoted
-from lipidprop.io.write.sheet import sheet_bytes
+from lipidprop.io.write.ragged_sheet import sheet_bytes
 
 # Files that are no plain table keep their own kind.
 _OWN_SUFFIXES = {"mztab": (".mztab",), "msp": (".msp",), "block": (".mwtab",)}

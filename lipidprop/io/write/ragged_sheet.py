@@ -1,15 +1,16 @@
 """Rows of any shape as a workbook of one sheet."""
 
 import io
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import as_text
-from lipidprop.io.write.xlsx import VERDICT_COLOURS, XLSX_COLUMNS, XLSX_ROWS, write_cell
+from lipidprop.io.write.sheet_rows import XLSX_CHARACTERS
+from lipidprop.io.write.xlsx import VERDICT_COLOURS, XLSX_COLUMNS, XLSX_ROWS
 from lipidprop.messages import warn
 
-_XLSX_CHARACTERS = 32_767
 # More frozen rows than this would fill the window.
 _MOST_FROZEN_ROWS = 12
 
@@ -39,7 +40,16 @@ def sheet_bytes(
             for column, cell in enumerate(cells):
                 is_verdict = row == verdicts[0] or column == verdicts[1]
                 style = bold if row == header else fills.get(as_text(cell)) if is_verdict else None
-                write_cell(sheet, row, column, cell, style)
-    if cut := sum(isinstance(cell, str) and len(cell) > _XLSX_CHARACTERS for cells in rows for cell in cells):
-        warn(f"{cut} cells were cut to the {_XLSX_CHARACTERS:,} characters that xlsx holds. CSV keeps all.")
+                _write_cell(sheet, row, column, cell, style)
+    if cut := sum(isinstance(cell, str) and len(cell) > XLSX_CHARACTERS for cells in rows for cell in cells):
+        warn(f"{cut} cells were cut to the {XLSX_CHARACTERS:,} characters that xlsx holds. CSV keeps all.")
     return file.getvalue()
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
+    if isinstance(cell, float | int) and not isinstance(cell, bool) and math.isfinite(cell):
+        sheet.write_number(row, column, cell, style)
+    elif (text := as_text(cell)[:XLSX_CHARACTERS]).startswith("<r>"):  # xlsxwriter would take it for markup
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    elif text:
+        sheet.write_string(row, column, text, style)
