@@ -13,7 +13,7 @@ from lipidprop.io.tables.columns import listing
 from lipidprop.io.tables.formats import header_key
 from lipidprop.io.tables.intensities import chosen_names, column_values, detected_samples
 from lipidprop.io.tables.table import Table
-from lipidprop.messages import warn_of
+from lipidprop.messages import warn, warn_of
 
 _AREA = (
     *(
@@ -157,10 +157,12 @@ def _areas(table: Table, columns: list[str], rows: pd.DataFrame) -> np.ndarray:
 
 def _from_wide(table: Table, rows: pd.DataFrame, patterns: str | Sequence[str] | None) -> Traces:
     columns = _sample_columns(table, is_chosen=bool(patterns))
-    if rows["row"][0] == 0 and header_key(rows["name"][0]) in map(header_key, (*_SAMPLE, "id", "no")):
-        # With the lipids in columns, numbered samples look like the areas of a first lipid.
-        columns = {header: tidy(table.original[header][0]) for header in columns}
-        rows = rows[1:]
+    # With the lipids in columns, a column of sample names that is numbered or comes last looks like a lipid.
+    is_label = rows["name"].map(header_key).isin([header_key(header) for header in (*_SAMPLE, "id", "no")])
+    if is_label.any():
+        labels = table.original.iloc[rows["row"][is_label].iloc[0]]
+        columns = {header: tidy(labels[header]) or header for header in columns}
+        rows = rows[~is_label]
     if patterns:
         chosen = chosen_names([*columns, *columns.values()], patterns, table.source)
         columns = {header: name for header, name in columns.items() if header in chosen or name in chosen}
@@ -178,6 +180,11 @@ def _from_wide(table: Table, rows: pd.DataFrame, patterns: str | Sequence[str] |
         np.broadcast_to(rows[["verdict"]].to_numpy(object), areas.shape) if table.find("verdict") else None
     )
     about = rows.assign(repeat=rows.groupby(IDENTITY).cumcount())
+    if len(columns) == 1 and (about["repeat"] > 0).mean() >= 0.5:
+        warn(
+            f"{table.source} counts as one sample, but most of its names are repeated. "
+            "If a column tells samples apart, call it 'sample'."
+        )
     return Traces(about, list(columns.values()), areas, verdicts, {})
 
 
@@ -203,7 +210,9 @@ def _sample_columns(table: Table, *, is_chosen: bool) -> dict[str, str]:
 
 
 def _from_long(table: Table, rows: pd.DataFrame, patterns: str | Sequence[str] | None) -> Traces:
-    area, sample_column = table.find(*_AREA), table.find(*_SAMPLE)
+    sample_column = table.find(*_SAMPLE)
+    chosen = [column for column in table.abundances if column != sample_column]  # also by --column intensity
+    area = chosen[0] if len(chosen) == 1 else table.find(*_AREA)
     if area is None:
         raise LipidpropError(
             f"{table.source} has a row for each sample, but no column of areas. "

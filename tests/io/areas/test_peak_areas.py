@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lipidprop import LipidpropError, LipidpropWarning
+from lipidprop import LipidpropError, LipidpropWarning, read_table
 from lipidprop.io.areas.peaks import read_peak_areas
 from lipidprop.io.tables.intensities import read_study_table
 
@@ -107,6 +107,16 @@ def test_injections_of_one_name_stay_apart(order):
     with pytest.warns(LipidpropWarning, match="share a name"):
         found = read("\n".join(["sample,name,area", *(rows[n] for n in order)]))
     assert (found.samples, found.areas.tolist()) == (["QC", "QC (2)"], [[1, 3], [2, 4]])
+
+
+def test_an_unknown_column_of_samples_is_warned_of():
+    with pytest.warns(LipidpropWarning, match="call it 'sample'"):
+        read("mouse,name,area\na,PC 34:1,1\nb,PC 34:1,2\n")
+
+
+def test_the_column_of_areas_can_be_chosen():
+    table = read_table("sample,name,area,height\nA,PC 34:1,10,2\n", columns={"intensity": "height"})
+    assert read(table).areas.tolist() == [[2]]
 
 
 def test_bad_cells_are_named():
