@@ -55,6 +55,7 @@ _PRODUCT = (
 _AREA_HEADERS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
+        r"datafile:(.+):area",  # mzmine
         r"(?!.* (?:total|normalized) area$)(.+?)[ _](?:peak[ _])?area",
         r"(.+?) (?:sum )?total area(?: fragment| ms1)?",  # Skyline
         r"(?:main|mean)?area ?\[(.+)\]",  # LipidSearch

@@ -53,6 +53,10 @@ Name,Data File,Type,RT,Area,RT,Area
 S1,S1.d,Sample,5.1,10,1.9,30
 S2,S2.d,Sample,5.1,20,,
 """,
+    "mzmine": """id,area,mz,lipid_annotations:lipid_annotations,datafile:S1:area,datafile:S2:area
+1,20,760.585,PC 34:1,10,20
+2,30,496.340,LPC 16:0,30,
+""",
     "MS-DIAL": """,,,,,Class,a,a
 Alignment ID,Average Rt(min),Average Mz,Metabolite name,Adduct type,MS/MS spectrum,S1,S2
 0,5.1,760.585,PC 34:1,[M+H]+,,10,20
