@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
+from lipidprop.chem.text import plain
 from lipidprop.errors import LipidpropError
 
 ELECTRON_MASS = 0.000548579909
@@ -104,6 +105,26 @@ class Formula(Mapping[str, int]):
 
     def __repr__(self) -> str:
         return f"Formula({str(self)!r})"
+
+
+@lru_cache(maxsize=65536)
+def written_formula(text: str) -> Formula | None:
+    """A cell's formula as programs write it, without its charge or adduct. None if it is no organic formula.
+
+    >>> str(written_formula("[C41 H74 [2]H7 N O8 P]+")), str(written_formula("C41H73H'7NO8P[M+H]"))
+    ('C41H74D7NO8P', 'C41H73D7NO8P')
+    """
+    text = re.sub(r"(?<=\w) ?\[\d?M[^a-z].*", "", plain(text[:200]))
+    text = re.sub(r"^[\[(](.+)[\])]\d?[+-]\d?$|^(.+?) ?[+-]\d?$", r"\1\2", text)
+    text = re.sub(r"(?:[\[(](2|13|15|18)[\])]|[\^ ](2|13|15|18))([HCNO])", r"[\1\2\3]", text)
+    text = re.sub(r"\((2H|13C|15N|18O)\)", r"[\1]", text)
+    for primed, isotope in (("H'", "D"), ("C'", "[13C]"), ("N'", "[15N]"), ("O'", "[18O]")):
+        text = text.replace(primed, isotope)
+    try:
+        formula = Formula.parse(text)
+    except LipidpropError:
+        return None
+    return formula if formula["H"] + formula["D"] > 1 and formula["C"] + formula["13C"] > 1 else None
 
 
 @cache

@@ -18,6 +18,8 @@ _SPELLINGS = [
     re.compile(rf"(?P<molecules>){_TERMS}{_CHARGE}"),  # +NH4
 ]
 _TERM = re.compile(r"([+-])(\d*)([A-Za-z0-9]+)")
+_SKYLINE_ISOTOPES = {"H2": "D", "H'": "D", "D": "D", "C13": "13C", "C'": "13C", "N15": "15N", "N'": "15N"}
+_SKYLINE_LABEL = "|".join(_SKYLINE_ISOTOPES)
 _PARTS = {
     spelling.lower(): (formula, part["charge"])
     for formula, part in load("adducts")["parts"].items()
@@ -62,6 +64,28 @@ def parse_adduct(text: "str | Adduct") -> Adduct:
         return text
     adduct = _read(str(text))
     return _normal_forms().get((adduct.molecules, adduct.change, adduct.charge), adduct)
+
+
+def listed_adducts(text: str) -> list[Adduct]:
+    """The adducts of a cell that may hold several, as "M+H, M+Na" does."""
+    try:
+        return [parse_adduct(text)]
+    except LipidpropError:
+        return [parse_adduct(part) for part in re.split(r" ?(?:[,;|/]|---) ?", text.strip(",; ")[:200])]
+
+
+def split_label(text: str) -> tuple[str, tuple[tuple[str, int], ...]]:
+    """Skyline writes a standard's label into its adduct.
+
+    >>> split_label("[M7H2+H]")
+    ('[M+H]', (('D', 7),))
+    """
+    found = re.match(rf"(\[\d?M)((?:\d{{0,2}}?(?:{_SKYLINE_LABEL}))+)(?=[-+\]])", text)
+    if not found:
+        return text, ()
+    parts = re.findall(rf"(\d*?)({_SKYLINE_LABEL})", found[2])
+    labels = sorted((_SKYLINE_ISOTOPES[isotope], int(count or 1)) for count, isotope in parts)
+    return found[1] + text[found.end() :], tuple(labels)
 
 
 @cache

@@ -2,17 +2,20 @@
 
 from lipidprop.chem.classes import LipidClass, sibling
 from lipidprop.chem.data_files import load
+from lipidprop.chem.limits import LONGEST_LONE_ACYL
 from lipidprop.chem.lipid import Chain, Labels, Lipid, label_text, merge_labels
 from lipidprop.chem.names.grammar import Stated, read_chain
 from lipidprop.chem.names.sums import split_sum
 from lipidprop.chem.structure.build import build_formula, build_smiles
 from lipidprop.chem.structure.chains import build_chain
-from lipidprop.chem.structure.labels import place_labels
+from lipidprop.chem.structure.labels import place_labels, placement_note
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import join_notes
 
-_EMPTY = Stated(0, 0)
-_LONGEST_LONE_ACYL = 27  # up to here "SM 24:1" gives the N-acyl chain; from here on, the sum
-_SHORTEST_SUMMED_CHAIN = 10  # in a name that gives some chains and sums the others
+EMPTY = Stated(0, 0)
+SPHINGOSINE = Stated(18, 1, 2)
+# In a name that gives some chains and sums the others. A longer sum may be meant as the whole lipid's.
+_SHORTEST_SUMMED_CHAIN, _LONGEST_SUMMED_CHAIN = 10, 22
 
 
 def assemble(
@@ -22,7 +25,7 @@ def assemble(
 
     `ordered` tells whether the parts stand in the order of their slots. Loose labels have no stated place.
     """
-    filled = [part for part in parts if part != _EMPTY]
+    filled = [part for part in parts if part != EMPTY]
     if len(filled) < len(parts) == len(row.links) and len(filled) != len(row.slots):
         row = sibling(row, len(filled)) or row
     count, note = len(row.slots), ""
@@ -32,10 +35,11 @@ def assemble(
         or len(parts) > len(row.links)
         or len(filled) < min(count, len(parts))
     ):
-        raise LipidpropError(f"{row.head} has {count} chain{'s' * (count > 1)}, not {len(filled)}")
+        given = len(parts) if len(filled) == count else len(filled)
+        raise LipidpropError(f"{row.head} has {count} chain{'s' * (count > 1)}, not {given}")
     if row.has_base and count == 2 and len(parts) == 1 and _is_lone_acyl(parts[0]):
         note = f"{parts[0]} is too short for a sum, so it was taken as the N-acyl chain on the base 18:1;O2"
-        parts = filled = [Stated(18, 1, 2), parts[0]]
+        parts = filled = [SPHINGOSINE, parts[0]]
     if len(filled) < count:
         return _from_sums(row, filled, head_labels, loose_labels)
     # "PC O-34:2/P-34:1" offers two sums. Nobody offers the same sum twice, so "PC 30:0/30:0" is two chains.
@@ -43,7 +47,7 @@ def assemble(
         raise LipidpropError("these look like sums, not chains; name one lipid")
 
     if ordered and len(filled) < len(parts):
-        chains = {slot: part for slot, part in enumerate(parts) if part != _EMPTY}
+        chains = {slot: part for slot, part in enumerate(parts) if part != EMPTY}
         if any(slot not in chains for slot in row.slots if slot not in row.sn_slots):
             raise LipidpropError(f"{row.head} cannot lack that chain")
     else:
@@ -51,6 +55,7 @@ def assemble(
     on_glycerol = [slot for slot in chains if slot in row.sn_slots]
     sn_known = not on_glycerol or (ordered and (len(on_glycerol) > 1 or len(filled) < len(parts)))
     if loose_labels:
+        note = join_notes(note, placement_note(loose_labels, chains, row))
         head_labels = merge_labels(head_labels, place_labels(loose_labels, chains, row))
     if not sn_known:
         _arrange(chains, row)
@@ -72,10 +77,7 @@ def assemble(
 
 def _is_lone_acyl(part: Stated) -> bool:
     return (
-        part.carbons <= _LONGEST_LONE_ACYL
-        and not part.prefix
-        and part.summed().oxygens < 2
-        and not part.ester
+        part.carbons <= LONGEST_LONE_ACYL and not part.prefix and part.summed().oxygens < 2 and not part.ester
     )
 
 
@@ -90,7 +92,7 @@ def _from_sums(row: LipidClass, parts: list[Stated], head_labels: Labels, loose:
         sizes[longest if interchangeable else 0] += 1
 
     chains: dict[int, Stated] = {}
-    texts = []
+    texts, notes = [], []
     for part, size in zip(parts, sizes, strict=True):
         slots = row.slots[len(chains) : len(chains) + size]
         if size == 1:
@@ -99,7 +101,11 @@ def _from_sums(row: LipidClass, parts: list[Stated], head_labels: Labels, loose:
             continue
         if len(parts) > 1 and part.carbons < size * _SHORTEST_SUMMED_CHAIN:
             raise LipidpropError(f"{row.head} has {len(row.slots)} chains, not {len(parts)}")
-        loose = merge_labels(loose, part.labels)
+        if part.bonds:
+            notes.append("a sum has no places for double bonds, so those given were not used")
+        if len(parts) > 1 and part.carbons > size * _LONGEST_SUMMED_CHAIN:
+            notes.append(f"{part} was taken as the sum of the other chains, not of all")
+        loose = merge_labels(loose, part.labels) if part.labels else loose
         total = _total(part, row, slots)
         chains.update(zip(slots, split_sum(total, row, slots), strict=True))
         texts.append(str(total))
@@ -116,13 +122,11 @@ def _from_sums(row: LipidClass, parts: list[Stated], head_labels: Labels, loose:
     else:
         _arrange(chains, row)
     if loose:
+        notes.append(placement_note(loose, chains, row))
         head_labels = merge_labels(head_labels, place_labels(loose, chains, row))
-    lipid = _lipid(row, text, "species", _build(row, chains)[0], head_labels)
-    short = len(parts) == 1 and parts[0].carbons <= 22 and row.sn_slots
-    return (
-        lipid,
-        f"{parts[0]} was taken as the sum of {len(row.slots)} chains, not as one chain" if short else "",
-    )
+    if len(parts) == 1 and parts[0].carbons <= 22 and row.sn_slots:
+        notes.append(f"{parts[0]} was taken as the sum of {len(row.slots)} chains, not as one chain")
+    return _lipid(row, text, "species", _build(row, chains)[0], head_labels), join_notes(*notes)
 
 
 def _total(part: Stated, row: LipidClass, slots: tuple[int, ...]) -> Stated:

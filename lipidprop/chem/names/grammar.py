@@ -1,4 +1,4 @@
-"""What a name states about one chain. pygoslin reads positions and groups."""
+"""What a name states about one chain. pygoslin reads its groups."""
 
 import re
 import threading
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from lipidprop.chem.data_files import load
 from lipidprop.chem.lipid import Labels, label_text, merge_labels, oxygen_text
-from lipidprop.chem.names.dialects import normalise_chain
+from lipidprop.chem.names.rules import rewrite
 from lipidprop.errors import LipidpropError
 
 GROUPS: dict[str, dict[str, Any]] = load("chains")["groups"]
@@ -16,8 +16,11 @@ BASE_OXYGENS = {"m": 1, "d": 2, "t": 3}
 _CHAIN = re.compile(
     r"(?P<prefix>[dt]?O-|P-|[mdt]|)(?P<carbons>\d{1,3}):(?P<double_bonds>\d{1,2})(?!\d)(?P<detail>.*)"
 )
+_COUNTS = re.compile(r"(?:[OP]-|[mdt])?\d+:\d+(?:;O[1-9]?)?")
+_BONDS = re.compile(r"\(((?:[1-9]\d?[EZ]?,)*[1-9]\d?[EZ]?)\)")
 _LABEL = r"(?:D|13C|15N|18O)[1-9]\d?"
-_LABELS = re.compile(rf"\[({_LABEL}(?:,{_LABEL})*)\]")
+LABELS = rf"{_LABEL}(?:,{_LABEL})*"
+_LABELS = re.compile(rf"\[({LABELS})\](?!\d)")
 _ESTER = re.compile(r"(.+?)\(FA ?(.+)\)")
 _OXYGENS = re.compile(r";O(\d{0,2})(?=;|$)")
 _PARSER_LOCK = threading.Lock()  # the parser keeps state while it works
@@ -80,7 +83,7 @@ def read_chain(text: str) -> Stated:
         text, ester = re.sub(r";(\d+)O$", _ester_oxygen, match[1]), read_chain(match[2])
         if ester.ester or ester.prefix:
             raise LipidpropError(f"cannot read the esterified chain {match[2]!r}")
-    chain = normalise_chain(text)
+    chain = text if _COUNTS.fullmatch(text) else rewrite(text, "chains", [])
     labels = merge_labels(*map(read_labels, _LABELS.findall(chain)))
     match = _CHAIN.fullmatch(_LABELS.sub("", chain))
     if not match:
@@ -88,8 +91,14 @@ def read_chain(text: str) -> Stated:
     carbons, double_bonds = int(match["carbons"]), int(match["double_bonds"])
     oxygens = sum(int(count or 1) for count in _OXYGENS.findall(match["detail"]))
     stated = Stated(carbons, double_bonds, oxygens, match["prefix"], labels=labels, ester=ester)
-    # Loading pygoslin takes a second, and bare counts need no grammar.
-    if detail := _OXYGENS.sub("", match["detail"]):
+    detail = _OXYGENS.sub("", match["detail"])
+    # Loading pygoslin takes a second, and counts and double bonds need no grammar.
+    if listed := _BONDS.fullmatch(detail):
+        places = {int(place): geometry for place, geometry in re.findall(r"(\d+)([EZ]?)", listed[1])}
+        if len(places) != double_bonds:
+            raise LipidpropError(f"{text!r} does not give one position for each double bond")
+        return stated._replace(bonds=tuple(sorted(places.items())))
+    if detail:
         bonds, groups = _read_detail(f"{carbons}:{double_bonds}{detail}", text)
         stated = stated._replace(bonds=bonds, groups=groups)
     return stated

@@ -1,34 +1,26 @@
-"""Names and SMILES in, lipids out."""
+"""Names and SMILES in, lipids out.
+
+No part of a name is passed over. It is understood, or it is a harmless remark of data/rules/, or the name is refused.
+"""
 
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from lipidprop.chem.classes import CLASSES, find_head
+from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.ions.adducts import Adduct, parse_adduct
 from lipidprop.chem.limits import MAX_NAME_LENGTH
 from lipidprop.chem.lipid import Lipid
-from lipidprop.chem.names.remarks import ALTERNATIVES, PEAK_MARKS, REMARKS
-from lipidprop.chem.names.rules import rewrite
-from lipidprop.chem.names.shorthand import read_plain, read_shorthand
-from lipidprop.chem.names.trivial import read_trivial, suggest_trivial
+from lipidprop.chem.names.cell import Offered, split_cell
+from lipidprop.chem.names.shorthand import read_plain
+from lipidprop.chem.names.synonyms import read_one
+from lipidprop.chem.names.trivial import read_trivial
 from lipidprop.chem.structure.from_smiles import looks_like_smiles, read_smiles
 from lipidprop.chem.text import plain
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import join_notes
 
-_COUNTS = re.compile(r"\d ?: ?\d|^C\d\d?[ _(-]+[A-Za-z]|^\d\d-\d_")  # also C16 ceramide, 16-0_LysoPC
-_ADDUCTS = [
-    re.compile(r"[;, _]*(\[\d?M(?![a-z])[^\[\]]*\](?:\d?[+-]|[+-]\d)?)"),  # PC 34:1 [M+H]+
-    re.compile(r"[;, _]+\(?(\d?M[+-][\w+-]+)\)?$"),  # PC 34:1_M+H
-    re.compile(r"(?<=[\d)]) ?((?:[+-]\d?(?:H|N|K|Li|Cl|CH3|AcO|OAc)\w*)+[+-]?)$"),  # PC(34:1)+H
-]
-_ISOTOPE_PEAK = re.compile(r"M\+[1-4]\]?$")
-# A shorthand name and a trivial one side by side, in either order.
-_PAIRS = [
-    re.compile(r"(?P<short>.*\d:\d.*?) \((?P<words>[^():]*[A-Za-z]{3}[^():]*)\)"),  # FA 18:1 (oleic acid)
-    re.compile(r"(?P<words>[^:]*[a-z]{4}[^:]*?) \((?P<short>.*\d:\d.*)\)"),  # Oleic acid (C18:1)
-    re.compile(r"(?P<words>[^:]*[a-z]{4}[^:]*?),? (?P<short>[A-Z]\w+[ (]?\d+:\d.*)"),  # Oleic acid FA(18:1)
-]
+_SAME_PEAK_DA = 0.05  # candidates that a program lists for one feature
 
 
 class Reading(NamedTuple):
@@ -71,8 +63,17 @@ def resolve_adduct(
         if lipid.lipid_class:
             return CLASSES[lipid.lipid_class].usual_adduct(polarity)
         return parse_adduct("[M-H]-" if polarity == "negative" else "[M+H]+")
-    ion = parse_adduct(adduct)
+    ion = parse_adduct(adduct) if isinstance(adduct, str) else adduct
     return parse_adduct("[M+H]+") if ion.name == "[M]+" and "[N+]" in lipid.smiles else ion
+
+
+def read_offered(offered: Offered) -> Reading:
+    """One of the names of a cell."""
+    lipid, note = read_one(offered.name)
+    ion = offered.adduct and resolve_adduct(lipid, offered.adduct)
+    if ion and ion.name == "[M-CH3]-" and lipid.lipid_class == "FA":
+        raise LipidpropError("-CH3 may mean a branch or a methyl ester; write FA 17:0;16Me or WE 1:0/18:0")
+    return Reading(lipid, ion, note)
 
 
 @lru_cache(maxsize=200_000)
@@ -89,85 +90,58 @@ def _read_or_explain(text: str) -> Reading | str:
 def _read(text: str) -> Reading:
     if looks_like_smiles(text) and not read_trivial(text):
         return Reading(read_smiles(text), None, "")
-    notes: list[str] = []
-    text, adduct = _take_adduct(rewrite(text, REMARKS, notes))
-    names = [name.strip() for name in rewrite(text, ALTERNATIVES, notes).split("|")]
-    # An isotope peak of another lipid is an interference, not an alternative.
-    names = [name for name in names if name and not _ISOTOPE_PEAK.search(name)] or names[:1]
-    readings, errors = [], []
-    for name in names:
+    cell = split_cell(text)
+    readings = []
+    for offered in cell.offered:
         try:
-            readings.append(_read_one(rewrite(name, PEAK_MARKS, notes)))
+            readings.append(read_offered(offered))
         except LipidpropError as error:
-            errors.append((name, error))
+            if len(cell.offered) == 1:
+                raise
+            raise LipidpropError(f"its part {offered.name!r} is not understood: {error}") from None
     if not readings:
-        raise errors[0][1]
-    lipid, note = _choose(readings)
-    notes += [note, *(f"the alternative {name!r} could not be read" for name, _ in errors)]
-    ion = resolve_adduct(lipid, adduct) if adduct else None
-    return Reading(lipid, ion, "; ".join(dict.fromkeys(filter(None, notes))))
+        raise LipidpropError("it names no lipid")
+    lipid, ion, note = _choose(readings) if len(readings) > 1 else readings[0]
+    return Reading(lipid, ion, join_notes(*dict.fromkeys([*cell.notes, note])))
 
 
-def _take_adduct(text: str) -> tuple[str, Adduct | None]:
-    for pattern in _ADDUCTS:
-        if (match := pattern.search(text)) and not _ISOTOPE_PEAK.search(match[1]):
-            try:
-                return (text[: match.start()] + text[match.end() :]).strip(), parse_adduct(match[1])
-            except LipidpropError:
-                if pattern is _ADDUCTS[0]:
-                    raise
-    return text, None
-
-
-def _read_one(text: str) -> tuple[Lipid, str]:
-    if known := read_trivial(text):
-        return known
-    if not _COUNTS.search(text):
-        if row := find_head(text):
-            raise LipidpropError(f"it names the class {row.name} but no lipid; add its carbons:double-bonds")
-        close = suggest_trivial(text)
-        advice = f"did you mean {close}?" if close else "write it as in PC 34:1, or give its SMILES"
-        raise LipidpropError(f"it is not a shorthand name, a known trivial name or a SMILES; {advice}")
-    try:
-        return read_plain(text) or read_shorthand(text)
-    except LipidpropError:
-        for pattern in _PAIRS:
-            if match := pattern.fullmatch(text):
-                return _read_pair(match["words"], match["short"])
-        raise
-
-
-def _read_pair(words: str, short: str) -> tuple[Lipid, str]:
-    """The trivial name says more, so it wins where the two agree."""
-    if re.fullmatch(r"C?\d+:\d+", short):
-        short = (
-            f"{'CAR' if 'carnitine' in words.lower() else 'FA' if 'acid' in words.lower() else words} {short}"
-        )
-    named = read_trivial(words)
-    try:
-        lipid, note = read_trivial(short) or read_shorthand(short)
-    except LipidpropError:
-        if named:
-            return named
-        raise
-    if named and named[0].formula != lipid.formula:
-        raise LipidpropError(f"{words!r} is {named[0].formula} but {short!r} is {lipid.formula}")
-    return named or (lipid, note)
-
-
-def _choose(readings: list[tuple[Lipid, str]]) -> tuple[Lipid, str]:
+def _choose(readings: list[Reading]) -> Reading:
     """One lipid for an either-or name: the only detailed alternative, or else what they all share."""
-    by_name = {lipid.name: (lipid, note) for lipid, note in readings}
-    lipids = [lipid for lipid, _ in by_name.values()]
+    by_name: dict[str, Reading] = {}
+    for reading in readings:
+        by_name.setdefault(reading.lipid.name, reading)
+    lipids = [reading.lipid for reading in by_name.values()]
     if len({lipid.formula for lipid in lipids}) > 1:
-        raise LipidpropError(f"it names lipids of different formulas ({', '.join(by_name)}); keep one")
+        if not _are_one_peak(readings):
+            raise LipidpropError(f"it names lipids of different formulas ({', '.join(by_name)}); keep one")
+        return _taken_as(readings[0].lipid, lipids, readings[0])
     sums = {lipid.sum_name for lipid in lipids if lipid.name != lipid.sum_name}
-    lipids = [lipid for lipid in lipids if lipid.name not in sums]
+    lipids = [lipid for lipid in lipids if lipid.name not in sums or lipid.level == "full"]
     if len(lipids) == 1:
         return by_name[lipids[0].name]
     # O- says only that there is an ether, so it covers the P- alternative.
     general = [lipid for lipid in lipids if all(chain.link != "vinyl" for chain in lipid.chains)] or lipids
-    chosen = general[0]
-    if sum(lipid.sum_name == chosen.sum_name for lipid in general) > 1 and chosen.chains:
-        chosen = parse(chosen.sum_name)
-    return chosen, f"the name allows {' or '.join(lipid.name for lipid in lipids)}; taken as {chosen.name}"
+    alike = [lipid for lipid in general if lipid.sum_name == general[0].sum_name]
+    return _taken_as(_shared(alike), lipids, by_name[general[0].name])
+
+
+def _are_one_peak(readings: list[Reading]) -> bool:
+    masses = [ion.mz(lipid.mass) for lipid, ion, _ in readings if ion]
+    own_adducts = len({reading.adduct for reading in readings}) > 1
+    return own_adducts and len(masses) == len(readings) and max(masses) - min(masses) < _SAME_PEAK_DA
+
+
+def _shared(isomers: list[Lipid]) -> Lipid:
+    """The chains if only their double bonds' places differ, and else the sum."""
+    if len(isomers) == 1:
+        return isomers[0]
+    bare = {re.sub(r"\([\dEZ,]+\)", "", lipid.name) for lipid in isomers}
+    try:
+        return parse(bare.pop() if len(bare) == 1 else isomers[0].sum_name)
+    except LipidpropError:  # a prostaglandin's sum, say, may not be buildable
+        return isomers[0]
+
+
+def _taken_as(chosen: Lipid, lipids: list[Lipid], reading: Reading) -> Reading:
+    allowed = " or ".join(lipid.name for lipid in lipids)
+    return Reading(chosen, reading.adduct, f"the name allows {allowed}; taken as {chosen.name}")

@@ -1,23 +1,36 @@
 """One shorthand name, split into its class, chains and labels."""
 
 import re
+from typing import NamedTuple
 
-from lipidprop.chem.classes import HEADS, find_head, unknown_class
-from lipidprop.chem.lipid import Lipid
+from lipidprop.chem.classes import HEADS, LipidClass, find_head, unknown_class
+from lipidprop.chem.lipid import Labels, Lipid
 from lipidprop.chem.names.assembly import assemble
-from lipidprop.chem.names.dialects import NAMES
-from lipidprop.chem.names.grammar import read_chain, read_labels
-from lipidprop.chem.names.rules import rewrite
+from lipidprop.chem.names.grammar import LABELS, Stated, read_chain, read_labels
+from lipidprop.chem.names.rules import gap, rewrite
 from lipidprop.errors import LipidpropError
 from lipidprop.messages import join_notes
 
 _PLAIN_CHAIN = r"(?:[OP]-|[mdt])?\d\d?:\d\d?(?:;O\d?|;\dO)?"
 _PLAIN = re.compile(rf"([A-Za-z0-9-]+)(?: |(\())({_PLAIN_CHAIN}(?:[/_]{_PLAIN_CHAIN})*)(?(2)\))")
-_STEROL_HEAD = re.compile(r"((?:SE|BA|ASG) 2\d:\d(?:;\w+)*)(\[[^\]]+\])?[/ ](.+)")
-_FIRST_CHAIN = re.compile(r"[ (]*(?:(?:[dt]?O|P|[op])-|(?<![A-Za-z])(?:dd|[mdtDoepOPCch]))?\d{1,3}:\d")
-_HEAD_LABEL = re.compile(r"(.+?) ?(\[(?:D|13C|15N|18O)\d[^\]]*\])?")
+_STEROL_HEAD = re.compile(rf"((?:SE|BA|ASG) 2\d:\d(?:;\w+)*)(\[{LABELS}\])?[/ ](.+)")
+_FIRST_CHAIN = re.compile(r"[ (]*(?:(?:[dt]?O|P|[op])-|(?<![A-Za-z])(?:dd|dm|DC|[mdtDoepOPCch]))?\d{1,3}:\d")
+_HEAD_LABEL = re.compile(rf"(.+?) ?(\[{LABELS}\])?")
+_LABELS = re.compile(LABELS)
+_ANY_LABEL = re.compile(rf"[{{\[]{LABELS}")
 _LOOSE_LABEL = re.compile(r"\{([^{}]*)\}")
 _SEPARATOR = re.compile(r"[/_]|(?<=[\d)\]ep])-(?=(?:[OP]-|C)?\d+:\d)")
+
+
+class Shorthand(NamedTuple):
+    """What a name states."""
+
+    row: LipidClass
+    parts: list[Stated]
+    ordered: bool  # whether the parts stand in the order of their slots
+    head_labels: Labels
+    loose_labels: Labels  # those with no stated place
+    notes: list[str]
 
 
 def read_plain(text: str) -> tuple[Lipid, str] | None:
@@ -37,10 +50,21 @@ def read_plain(text: str) -> tuple[Lipid, str] | None:
 
 
 def read_shorthand(text: str) -> tuple[Lipid, str]:
+    stated = split_shorthand(text)
+    lipid, note = assemble(stated.row, stated.parts, stated.ordered, stated.head_labels, stated.loose_labels)
+    return lipid, join_notes(*stated.notes, note)
+
+
+def split_shorthand(text: str) -> Shorthand:
     notes: list[str] = []
-    text = rewrite(text, NAMES, notes)
+    if _LOOSE_LABEL.search(text) and not all(map(_LABELS.fullmatch, _LOOSE_LABEL.findall(text))):
+        raise LipidpropError("what it has in braces is not a label such as D7")
+    text = rewrite(text, "names", notes)
     loose = read_labels(",".join(_LOOSE_LABEL.findall(text)))
-    head, head_labels, chains = _split(_LOOSE_LABEL.sub("", text))
+    if loose and len(_ANY_LABEL.findall(text)) > 1:
+        notes.append("the name has more than one label, and they were added up")
+    text = _LOOSE_LABEL.sub(lambda found: gap(text[: found.start()], text[found.end() :]), text)
+    head, head_labels, chains = _split(text)
     row = find_head(head)
     if row is None:
         raise unknown_class(head)
@@ -48,8 +72,7 @@ def read_shorthand(text: str) -> tuple[Lipid, str]:
         raise LipidpropError(f"no known {row.name} has this composition; give its trivial name or its SMILES")
     ordered = set(_SEPARATOR.findall(chains)) <= {"/"}
     parts = [read_chain(part) for part in _SEPARATOR.split(chains)]
-    lipid, note = assemble(row, parts, ordered, read_labels(head_labels), loose)
-    return lipid, join_notes(*notes, note)
+    return Shorthand(row, parts, ordered, read_labels(head_labels), loose, notes)
 
 
 def _split(text: str) -> tuple[str, str, str]:

@@ -1,4 +1,4 @@
-"""Trivial names: sterols, bile acids, oxylipins, fatty acids and the lipids named after them."""
+"""Trivial and systematic names: sterols, bile acids, oxylipins, fatty acids and the lipids named after them."""
 
 import difflib
 import re
@@ -8,17 +8,22 @@ from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.data_files import load
 from lipidprop.chem.formula import Formula
 from lipidprop.chem.lipid import Labels, Lipid, label_change, label_text
-from lipidprop.chem.names.dialects import STEROL_SUMS
 from lipidprop.chem.names.grammar import read_labels
 from lipidprop.chem.names.rules import rewrite
 from lipidprop.chem.names.shorthand import read_shorthand
+from lipidprop.chem.names.words.bile_acids import from_systematic
+from lipidprop.chem.names.words.keys import name_key
+from lipidprop.chem.names.words.oxylipins import from_abbreviation
+from lipidprop.chem.names.words.phrases import from_phrase
 from lipidprop.chem.structure.labels import labelled_template
+from lipidprop.messages import join_notes
 
+_ISOTOPE = r"(d[1-9]\d?|13C[1-9]\d?)"
 _LABEL = re.compile(
-    r"(?i)^(d\d\d?|13C\d\d?)[- ](?!dafachronic)"
-    r"|(?:[- ]\d(?:,\d+)+)?[ (\[-]+(d\d\d?|13C\d\d?)(?:[)\]]|(?= acid|$))"
+    rf"(?i)^[(\[]?{_ISOTOPE}(?:[)\]][- ]?|[- ])(?!dafachronic)"
+    rf"|(?:[- ]\d(?:,\d+)+)?[ (\[_-]+{_ISOTOPE}(?:[)\]](?!\d)|(?= acid|$))"
 )
-_SYNONYM = re.compile(r"(.+?) \((.+)\)")
+_STEROL_SUM = re.compile(r"(?i)(?:ST|BA|SG|Chol|Sterol) ?\(?\d|ChE\(0:0")
 
 
 def compounds() -> dict[str, dict[str, str]]:
@@ -26,63 +31,76 @@ def compounds() -> dict[str, dict[str, str]]:
     return load("compounds")
 
 
+def is_listed(text: str) -> bool:
+    """Whether the text is a listed name as it stands. The D2 of prostaglandin D2 is then no label."""
+    return ":" not in text and (name_key(text) in _compound_keys() or name_key(text) in _name_keys())
+
+
 def read_trivial(text: str) -> tuple[Lipid, str] | None:
-    """The lipid for a trivial name, and a note; None if the name is not known."""
-    # The D2 of prostaglandin D2 is no label.
-    label = None if _key(text) in _compound_keys() or _key(text) in _name_keys() else _LABEL.search(text)
-    label_found = (label[1] or label[2]).upper() if label else ""
-    text = text.replace(label[0], "", 1) if label else text
+    """The lipid for a name in words, and a note; None if the name is not known."""
+    if ":" in text and not _STEROL_SUM.search(text):
+        return None
+    found = None if is_listed(text) else _LABEL.search(text)
+    label = (found[1] or found[2]).upper() if found else ""
+    text = text.replace(found[0], "", 1) if found else text
     notes: list[str] = []
-    key = _key(rewrite(text, STEROL_SUMS, notes))
-    if key in _compound_keys():
-        name = _compound_keys()[key]
-        if key != _key(compounds()[name]["species"]):
-            return compound_lipid(name, read_labels(label_found)), ""
-        note = "; ".join([*notes, f"a sum composition, built as {name}"])
-        return compound_lipid(name, read_labels(label_found), as_species=True), note
+    key = name_key(rewrite(text, "sterol_sums", notes))
+    if name := _compound_keys().get(key):
+        is_sum = key == name_key(compounds()[name]["species"])
+        note = join_notes(*notes, f"a sum composition, built as {name}") if is_sum else ""
+        return compound_lipid(name, read_labels(label), as_species=is_sum), note
     if ":" in text:
         return None
-    if shorthand := _name_keys().get(key) or _from_acyl_names(key):
-        return read_shorthand(f"{shorthand} {label_found}".strip())
-    if match := _SYNONYM.fullmatch(text):  # Hydrocortisone (cortisol)
-        first, second = read_trivial(f"{match[1]} {label_found}".strip()), read_trivial(match[2])
-        return first if first and (second or len(match[2]) > 12) else None
+    if acid := from_systematic(key):
+        if name := _bile_acids_by_structure().get(_canonical(acid.smiles)):
+            return compound_lipid(name, read_labels(label)), ""
+        return _lipid(acid.name, "BA", acid.smiles, acid.species, read_labels(label)), ""
+    if shorthand := _name_keys().get(key) or from_abbreviation(key) or from_phrase(key):
+        shorthand = f"{shorthand} {label}".strip()
+        return read_trivial(shorthand) or read_shorthand(shorthand)
     return None
 
 
 def suggest_trivial(text: str) -> str:
-    acids = [f"{stem}ic acid" for stem in load("names")["acids"]]
-    names = {_key(name): name for name in [*compounds(), *load("names")["names"], *acids]}
-    close = difflib.get_close_matches(_key(text), names, n=1, cutoff=0.85)
+    names = _suggestions()
+    close = difflib.get_close_matches(name_key(text), names, n=1, cutoff=0.85)
     return names[close[0]] if close else ""
 
 
 @lru_cache(maxsize=1024)
 def compound_lipid(name: str, labels: Labels = (), *, as_species: bool = False) -> Lipid:
+    compound = compounds()[name]
+    species = compound["species"]
+    return _lipid(species if as_species else name, compound["class"], compound["smiles"], species, labels)
+
+
+def _lipid(name: str, lipid_class: str, smiles: str, species: str, labels: Labels) -> Lipid:
     from rdkit import Chem
 
-    compound = compounds()[name]
-    row, smiles = CLASSES[compound["class"]], compound["smiles"]
+    row = CLASSES[lipid_class]
     formula = Formula.of_molecule(Chem.MolFromSmiles(smiles)) + label_change(labels)
-    species = compound["species"] + label_text(labels) if compound["species"] else ""
     return Lipid(
-        name=species if as_species else name + label_text(labels),
+        name=name + label_text(labels),
         lipid_class=row.name,
-        level="species" if as_species else "full",
+        level="species" if name == species else "full",
         formula=str(formula),
         mass=formula.mass,
         smiles=labelled_template(smiles, row, labels) if labels else smiles,
         head=row.head,
         head_labels=labels,
-        species=species,
+        species=species and species + label_text(labels),
     )
 
 
-def _key(text: str) -> str:
-    """A name without what writers vary: letter case, punctuation, and "-ate" for "-ic acid"."""
-    text = re.sub(r"(?<![a-z])(?:[dl]|dl|sn|rac|all-cis)-|\(±\)|\(\+/-\)", "", text.lower())
-    text = re.sub(r"(?<=\d)\(?[rs]\)?(?=[-, ])", "", text)  # 12(S)-HETE
-    return re.sub(r"[^a-z0-9:;?]", "", text).replace("icacid", "ate").replace("sulph", "sulf")
+def _canonical(smiles: str) -> str:
+    from rdkit import Chem
+
+    return Chem.CanonSmiles(smiles)
+
+
+@cache
+def _bile_acids_by_structure() -> dict[str, str]:
+    return {_canonical(row["smiles"]): name for name, row in compounds().items() if row["class"] == "BA"}
 
 
 @cache
@@ -92,34 +110,16 @@ def _compound_keys() -> dict[str, str]:
         # The first sterol or bile acid with a sum composition stands for it.
         species = [compound["species"]] if compound["species"].startswith("ST") else []
         for spelling in [name, *compound.get("aliases", []), *species]:
-            keys.setdefault(_key(spelling), name)
+            keys.setdefault(name_key(spelling), name)
     return keys
 
 
 @cache
 def _name_keys() -> dict[str, str]:
-    return {_key(name): shorthand for name, shorthand in load("names")["names"].items()}
+    return {name_key(name): shorthand for name, shorthand in load("names")["names"].items()}
 
 
 @cache
-def _patterns() -> list[tuple[re.Pattern[str], str]]:
-    stems = "|".join(sorted(_acids(), key=len, reverse=True))
-    heads = "|".join(load("names")["heads"])
-    return [
-        (re.compile(pattern.replace("<acid>", f"({stems})").replace("<head>", f"({heads})")), shorthand)
-        for pattern, shorthand in load("names")["patterns"].items()
-    ]
-
-
-@cache
-def _acids() -> dict[str, str]:
-    return {_key(stem): chain for stem, chain in load("names")["acids"].items()}
-
-
-def _from_acyl_names(key: str) -> str:
-    """Shorthand for a name built on those of fatty acids, such as "oleoylcarnitine" or "triolein"."""
-    for pattern, shorthand in _patterns():
-        if match := pattern.fullmatch(key):
-            heads = load("names")["heads"]
-            return shorthand.format(*(_acids().get(part) or heads.get(part, part) for part in match.groups()))
-    return ""
+def _suggestions() -> dict[str, str]:
+    acids = [f"{stem}ic acid" for stem in load("names")["acids"]]
+    return {name_key(name): name for name in [*compounds(), *load("names")["names"], *acids]}

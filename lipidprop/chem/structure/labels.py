@@ -34,6 +34,16 @@ def place_labels(labels: Labels, chains: dict[int, Stated], row: LipidClass) -> 
     return ()
 
 
+def placement_note(labels: Labels, chains: dict[int, Stated], row: LipidClass) -> str:
+    """Where standards differ: SPLASH labels the oleoyl of SM and CE, and UltimateSPLASH their head."""
+    site = row.labels.get(label_text(labels)[1:-1])
+    has_oleoyl = any(chain[:2] == (18, 1) and row.links[slot] != "base" for slot, chain in chains.items())
+    if not (site and has_oleoyl and labels in _OLEOYL_LABELS):
+        return ""
+    taken, other = ("base", "18:1 chain") if site == "base" else ("18:1 chain", site)
+    return f"the label was taken to be on the {taken}; other standards have it on the {other}"
+
+
 def _hydrogens(chain: Stated) -> int:
     return 2 * (chain.carbons - chain.double_bonds) - 1
 

@@ -1,0 +1,1 @@
+"""Names that are put together from words: of fatty acids and their lipids, oxylipins and bile acids."""
