@@ -98,7 +98,8 @@ def _options(name: str, ions: Sequence[Adduct]) -> list[_Option]:
         labels = [] if lipid.labelled else _likely_labels(lipid, found.is_standard)
         if lipid.labelled or not found.needs_label:
             labels = [(), *labels]
-        for ion in stated or [*likely_adducts(lipid.lipid_class), None]:
+        possible: Sequence[Adduct | None] = stated or (*likely_adducts(lipid.lipid_class), None)
+        for ion in possible:
             options += [_Option(reading, label, ion, bool(stated)) for label in labels]
     return sorted(options, key=lambda option: bool(option.labels))
 
