@@ -8,6 +8,7 @@ from lipidprop.versioning import VERSION
 if TYPE_CHECKING:
     from lipidprop.chem.lipid import Lipid as Lipid
     from lipidprop.chem.names.reader import parse as parse
+    from lipidprop.datasets.rebuild import rebuild_data as rebuild_data
     from lipidprop.errors import LipidpropError as LipidpropError
     from lipidprop.errors import LipidpropWarning as LipidpropWarning
     from lipidprop.io.tables.table import Table as Table
@@ -57,6 +58,7 @@ _PUBLIC = {
     "build_library": "workflows.library",
     "annotate_msp": "workflows.library",
     "suggest": "workflows.suggest",
+    "rebuild_data": "datasets.rebuild",
 }
 
 __all__ = sorted(_PUBLIC)

@@ -90,6 +90,7 @@ _RULES_BY_NAMES = {
         "True or False", lambda value: isinstance(value, bool | np.bool_)
     ),
     "path plots": Requirement("a path", _is_path),
+    "output base_address cache manifest": Requirement("a path", _is_path),
     "model": Requirement(
         "'net', 'lasso' or a checkpoint's path",
         lambda value: _is_path(value) or hasattr(value, "featuriser"),  # a loaded one, as training passes it

@@ -15,6 +15,8 @@ from benchmarks.markdown import listing
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "benchmarks.md"
+# Where lipidprop rebuild-data puts it, unless the tables of release 1.0 are all there is.
+DATA = next(filter(Path.is_dir, [ROOT / "data", ROOT.parent / "shared" / "data"]), ROOT / "data")
 
 Section = Callable[[Path], str]
 
@@ -73,15 +75,13 @@ def main() -> None:
     parser.add_argument(
         "--write", action="store_true", help="rewrite those sections of the page, and its plot"
     )
-    parser.add_argument(
-        "--data", type=Path, default=ROOT.parent / "shared" / "data", help="the measured data"
-    )
+    parser.add_argument("--data", type=Path, default=DATA, help="the folder that lipidprop rebuild-data made")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(sections):
         parser.error(f"no such section: {', '.join(unknown)}")
     if not (arguments.data / "benchmark").is_dir() and arguments.sections != ["speed"]:
         parser.error(
-            f"{arguments.data} has no benchmark folder. The data is not part of lipidprop: give it with --data"
+            f"{arguments.data} has no benchmark folder. Make it with lipidprop rebuild-data, or give it with --data"
         )
 
     warnings.simplefilter("ignore", lipidprop.LipidpropWarning)

@@ -20,7 +20,7 @@ LAYERS = [
     ["models"],
     ["calibration"],
     ["io", "plots"],
-    ["workflows", "training"],
+    ["workflows", "training", "datasets"],
     ["__init__"],
     ["cli", "app"],
     ["__main__"],

@@ -151,9 +151,10 @@ def test_one_name_has_one_default_in_python_and_on_the_command_line():
     for _, command in commands():
         for option in options(command).values():
             defaults.setdefault(option.name, set()).add(str(option.default))
-    # score learns its tolerance from the data, which quantify cannot.
+    # score learns its tolerance from the data, which quantify cannot. Commands that fill a folder name it.
     assert {name: found for name, found in defaults.items() if len(found) > 1} == {
-        "tolerance": {"None", "0.01 Da"}
+        "tolerance": {"None", "0.01 Da"},
+        "output": {"None", "data"},
     }
 
 
@@ -184,6 +185,10 @@ def sound_calls(tmp_path_factory):
     calibration.save(folder / "method.json")
     (folder / "in.msp").write_text("NAME: PC 34:1\nPRECURSORTYPE: [M+H]+\nNum Peaks: 1\n184.07 1\n")
     result = lipidprop.predict(NAMES)
+    (folder / "manifest.toml").write_text(
+        f'[a]\nlab = ""\nlicence = ""\nrepository = "a/b"\ncommit = "{"0" * 40}"\ncolumns = {{}}\n'
+        f'files = [{{ path = "a.csv", sha256 = "{"0" * 64}" }}]'
+    )
     return {
         "annotate_msp": {"source": folder / "in.msp", "path": folder / "out.msp"},
         "calibrate": {"standards": STANDARDS},
@@ -198,12 +203,14 @@ def sound_calls(tmp_path_factory):
         "parse": {"text": NAMES[0]},
         "quantify": {"features": FEATURES, "standards": INTERNAL},
         "read_table": {"source": STANDARDS},
+        "rebuild_data": {"output": folder, "base_address": folder, "manifest": folder / "manifest.toml"},
         "report": {"result": result},
         "score": {"candidates": STANDARDS, "calibration": calibration},
     }
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
 def test_a_wrong_argument_gives_our_error(name, sound_calls):
     function, sound = FUNCTIONS[name], sound_calls.get(name, {"lipids": NAMES})
     function(**sound)

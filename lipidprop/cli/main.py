@@ -13,6 +13,7 @@ from lipidprop.cli.library import library
 from lipidprop.cli.mrm import mrm
 from lipidprop.cli.predict import predict
 from lipidprop.cli.quantify import quantify
+from lipidprop.cli.rebuild_data import rebuild_data
 from lipidprop.cli.score import score
 from lipidprop.cli.structure import structure
 from lipidprop.cli.suggest import suggest
@@ -36,6 +37,7 @@ app.command()(quantify)
 app.command()(suggest)
 app.command()(structure)
 app.command()(lc_methods)
+app.command()(rebuild_data)
 app.command("app")(serve)
 app.add_typer(mrm, name="mrm")
 
