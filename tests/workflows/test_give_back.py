@@ -88,8 +88,13 @@ def test_added_numbers_take_the_files_decimal_mark_and_headers_stay_distinct():
 
 
 def test_a_formula_stays_text_and_an_adduct_as_it_was():
-    text = given_back("name,adduct,remark\nPC 34:1,+H,=1+1\nPE 34:1,-H,+cmd|x!A0\n", ".csv").decode()
-    assert text.splitlines()[1:] == ["PC 34:1,+H,'=1+1,accept,1.25", "PE 34:1,-H,'+cmd|x!A0,reject,"]
+    text = given_back(
+        "name,adduct,remark\nPC 34:1,+(CH3CH2)3NH,=1+1\nPE 34:1,-H,+cmd|x!A0\n", ".csv"
+    ).decode()
+    assert text.splitlines()[1:] == [
+        "PC 34:1,+(CH3CH2)3NH,'=1+1,accept,1.25",
+        "PE 34:1,-H,'+cmd|x!A0,reject,",
+    ]
 
 
 def test_in_xlsx_the_verdict_is_first_frozen_and_coloured():

@@ -89,9 +89,6 @@ def match_columns(
         found[field] = [column] if column else []
 
     header_of = dict(zip(frame.columns, headers, strict=True))
-    if "rtmax" in map(header_key, headers):
-        # Beside rtmax, as XCMS writes it, rtmin is where the peak begins.
-        header_of = {column: header for column, header in header_of.items() if words(header) != "rtmin"}
     own = set(input_columns(list(frame.columns)))
     for known in dict.fromkeys([format.name, PLAIN.name]):
         is_plain = known == PLAIN.name
@@ -104,6 +101,9 @@ def match_columns(
             taken = {column for columns in found.values() for column in columns}
             free = {column: header for column, header in header_of.items() if column not in taken}
             candidates = _candidates(frame, free, aliases)
+            if field == "rt_min" and len(candidates) > 1 and "rtmax" in map(header_key, headers):
+                # Beside rtmax, as XCMS writes it, rtmin is where the peak begins.
+                candidates = [c for c in candidates if words(header_of[c]).replace(" ", "") != "rtmin"]
             if field == "formula":  # Our own is no statement about a name that the user has changed since.
                 candidates = [column for column in candidates if column in own]
             if is_plain and field in ("rt_min", "ccs"):

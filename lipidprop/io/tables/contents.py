@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from contextlib import suppress
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from lipidprop.chem.lipid import Lipid
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import ADDUCT, FEATURE_ID, NUMBER, has_shorthand, sample, share
 from lipidprop.io.tables.columns import Found, either, free_columns, listing, name_columns, text_columns
-from lipidprop.io.tables.formats import PLAIN, Format, header_key, words
+from lipidprop.io.tables.formats import NUMBER_FIELDS, PLAIN, Format, header_key, words
 from lipidprop.messages import warn
 
 # Reading a name takes about a millisecond, so a column is judged on a few.
@@ -44,11 +43,6 @@ def settle_names(frame: pd.DataFrame, found: Found, format: Format, source: str)
     are_others = max(share(cells, NUMBER.fullmatch), share(cells, ADDUCT.match)) >= _NEARLY_ALL
     better = _search(frame, found, format, source) if cells or not column else []
     if not (better or are_ids or are_others or (cells and _is_vague(column))):
-        if cells and not found.keys().isdisjoint({"mz", "rt_min", "ccs"}):
-            warn(
-                f"{source}: none of the names tried in column {column!r} is a lipid that can be read, such as "
-                f"{cells[0][:40]!r}. Choose another column with --column name=HEADER, or none with --column name="
-            )
         return []
     found.pop("name", None)
     if better:
@@ -56,6 +50,19 @@ def settle_names(frame: pd.DataFrame, found: Found, format: Format, source: str)
     if are_ids:
         found.setdefault("feature", [column])
     return [f"{column!r} holds no lipid names"] if column else []
+
+
+def warn_if_no_name_is_read(fields: pd.DataFrame, found: Found, source: str) -> None:
+    """For a table of measurements. Other tables have names too, such as those of samples."""
+    if "name" not in found or found.keys().isdisjoint(NUMBER_FIELDS) or sample(fields["smiles"], 5):
+        return
+    names = sample(fields["name"], 20_000)
+    tried = [*_spread(list(filter(has_shorthand, names)), _NAMES_TO_TRY), *_spread(names, _NAMES_TO_TRY)]
+    if tried and not any(map(_lipid, tried)):
+        warn(
+            f"{source}: none of the names tried in column {found['name'][0]!r} is a lipid that can be read, "
+            f"such as {tried[0][:40]!r}. If the names are in another column, choose it with --column name=HEADER."
+        )
 
 
 def find_adducts(frame: pd.DataFrame, found: Found) -> list[str]:
@@ -71,14 +78,20 @@ def find_adducts(frame: pd.DataFrame, found: Found) -> list[str]:
 
 def lipids_among(texts: Collection[str], most: int) -> dict[str, Lipid]:
     """The lipids that a spread of the texts name."""
-    from lipidprop.chem.names.reader import read_name  # slow to import, and seldom needed
+    return {text: lipid for text in _spread(texts, most) if (lipid := _lipid(text)) and lipid.lipid_class}
 
-    lipids = {}
-    for text in list(texts)[:: len(texts) // most + 1]:
-        with suppress(LipidpropError):
-            if (lipid := read_name(text).lipid).lipid_class:
-                lipids[text] = lipid
-    return lipids
+
+def _spread(texts: Collection[str], most: int) -> list[str]:
+    return list(texts)[:: len(texts) // most + 1]
+
+
+def _lipid(text: str) -> Lipid | None:
+    from lipidprop.chem.names.reader import read_name  # slow to import
+
+    try:
+        return read_name(text).lipid
+    except LipidpropError:
+        return None
 
 
 def _is_vague(header: str) -> bool:

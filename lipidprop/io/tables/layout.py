@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from lipidprop.io.cells import ADDUCT, NUMBER, has_shorthand, meaning, share, tidy
@@ -138,7 +139,10 @@ def _parts_columns(rows: list[list[str]], delimiter: str) -> bool:
             number.fullmatch(c) or ADDUCT.match(c) or TYPED_TIME.fullmatch(c) for c in map(str.strip, row)
         )
 
-    has_lipids_in_columns = sum(map(has_shorthand, split[0])) > 1 and len(set(map(len, split))) == 1
+    has_lipids_in_columns = any(
+        sum(map(has_shorthand, a)) > 1 and len(a) == len(b) and not any(map(has_shorthand, b))
+        for a, b in pairwise(split[:30])
+    )
     fewest = 1 if has_lipids_in_columns else len(split) / 2
     return sum(map(has_value, split)) >= fewest and share((r[0] for r in split), _is_whole) == 1
 

@@ -33,6 +33,8 @@ _NUMBERED = re.compile(r"\d|^[a-z]$")
 _SMALLEST = {"mz": 50, "rt_min": 0, "ccs": 20}
 # Injections on one method agree far better than this; two methods or two dimensions do not.
 _REPLICATES_AGREE = 0.05
+# A centroid and an apex differ by less, and then it does not matter which is taken.
+_SAME_TIME = 0.005
 # More than rounding to one decimal, and less than from an average molecular weight to the ion's m/z.
 _MASS_FITS_DA = 0.1
 _ROWS_TO_TRY = 200
@@ -75,7 +77,7 @@ def _is_measure(rows: pd.DataFrame, column: str, field: str) -> bool:
     """Whether neither the header's other words nor the values rule it out."""
     header = words(re.sub(r"(?:±|\+/-)\s*\w+", "", column))
     header = re.sub(r"^rt(?!min$)", "rt ", re.sub(r"\bm z\b", "mz", header))
-    if _ANOTHER_QUANTITY.search(header) or header == "rtmin" or re.search("[Δ∆%]", column):
+    if _ANOTHER_QUANTITY.search(header) or header.replace(" ", "") == "rtmin" or re.search("[Δ∆%]", column):
         return False
     values = _values(rows[column])
     values = values[values > 0]
@@ -107,7 +109,7 @@ def _refuse_rivals(rows: pd.DataFrame, field: str, column: str, alike: list[str]
         scales = (1,) if stated_time_unit(other) == stated_time_unit(column) else (1, 60, 1 / 60)
         apart = min(np.median(np.abs(np.log(ratios * scale))) for scale in scales)
         is_replicate = len(alike) > 1 and _NUMBERED.search(_label(other, field))
-        if (_REPLICATES_AGREE if is_replicate else 0.001) < apart < np.log(3):
+        if (_REPLICATES_AGREE if is_replicate else _SAME_TIME) < apart < np.log(3):
             rivals.append(other)
     if rivals:
         raise LipidpropError(either(field, [column, *rivals], source))

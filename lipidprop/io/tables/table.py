@@ -20,7 +20,7 @@ from lipidprop.io.tables.columns import (
     listing,
     match_columns,
 )
-from lipidprop.io.tables.contents import find_adducts, settle_names
+from lipidprop.io.tables.contents import find_adducts, settle_names, warn_if_no_name_is_read
 from lipidprop.io.tables.fields import FieldReader
 from lipidprop.io.tables.formats import FIELDS, FORMATS, NUMBER_FIELDS, Format, find_format, recognise
 from lipidprop.io.tables.grid import Grid
@@ -225,6 +225,7 @@ def _interpret(loaded: Loaded, options: FileOptions, rt_unit: str | None) -> Tab
         loaded.spoiled,
     )
     fields = reader.read().assign(intensity=mean_abundance(loaded.frame, abundances, mark))
+    warn_if_no_name_is_read(fields, found, loaded.source)
     problems = blank_text(len(fields))
     if reader.problems:
         problems.iloc[list(reader.problems)] = list(reader.problems.values())

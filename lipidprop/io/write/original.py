@@ -25,8 +25,8 @@ from lipidprop.io.write.ragged_sheet import sheet_bytes
 # Files that are no plain table keep their own kind.
 _OWN_SUFFIXES = {"mztab": (".mztab",), "msp": (".msp",), "block": (".mwtab",)}
 _ANY_TEXT = ("", ".txt")
-# An adduct such as +H or -H2O can run nothing, and has to stay as the user's programs know it.
-_RUNS = re.compile(r"\s*(?:[=@]|[-+].*[(|!])", re.S)
+# An adduct such as +H or +(CH3CH2)3NH can run nothing, and has to stay as the user's programs know it.
+_RUNS = re.compile(r"\s*(?:[=@]|[-+].*(?:[|!]|[A-Za-z]{3}\s*\())", re.S)
 _OUR_PREFIX = "lipidprop_"
 
 

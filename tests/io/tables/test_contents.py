@@ -38,6 +38,10 @@ def test_an_id_among_names_leaves_its_row_unnamed(read):
 def test_a_column_of_which_no_name_can_be_read_is_warned_of(read):
     with pytest.warns(LipidpropWarning, match="none of the names tried in column 'Name'.*'plasma pool'"):
         read("Name,RT\nplasma pool,7.5\nblank,8\n")
+    with pytest.warns(
+        LipidpropWarning, match="none of the names tried in column 'Metabolite name'.*'XY 1:2'"
+    ):
+        read("Alignment ID,Average Mz,Metabolite name\n1,500.1,Unknown\n2,600.1,XY 1:2\n")
 
 
 def test_the_users_choice_stands(read):

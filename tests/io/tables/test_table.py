@@ -108,8 +108,9 @@ def test_two_retention_times_are_an_error_unless_one_has_our_name(read):
     assert read("name,RT,Retention time\nPC 34:1,1.5,2.5\n", columns={"rt": "rt"}).fields["rt_min"][0] == 1.5
 
 
-def test_the_start_of_a_peak_is_not_its_retention_time(read):
-    assert read("mz,rt,rtmin,rtmax\n500.1,600,540,660\n").fields["rt_min"][0] == 10
+@pytest.mark.parametrize("ends", ["rtmin,rtmax", "rt_min,rt_max"])
+def test_the_start_of_a_peak_is_not_its_retention_time(read, ends):
+    assert read(f"mz,rt,{ends}\n500.1,600,540,660\n").fields["rt_min"][0] == 10
 
 
 def test_sample_names_do_not_hide_lipid_names(read):

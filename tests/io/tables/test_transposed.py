@@ -9,6 +9,7 @@ from lipidprop import read_table
     [
         "name,DPPC,PC 34:1,PE 34:1,PS 34:1\nRT,7,7.5,8,8.5\n",
         "My standards\n\n;DPPC;PC 34:1;PE 34:1;PS 34:1\nRT (s);420;450,0;480;510\n",
+        "Run 3,,,,\n,,,,\nDPPC,PC 34:1,PE 34:1,PS 34:1,name\n7 min,7.5,8,8.5,RT\n",
         "DPPC\tPC 34:1\tPE 34:1\tPS 34:1\n7\t7.5\t8\t8.5\n",
         "Lipid,DPPC,PC 34:1,PE 34:1,PS 34:1\nRT 1,7:00,7:30,8:00,8:30\nRT 2,7:00,7:30,8:00,8:30\n",
     ],

@@ -15,13 +15,13 @@ from lipidprop.io.tables.formats import header_key
 from lipidprop.io.tables.grid import Grid, Layout, cell_matrix
 from lipidprop.io.tables.layout import Row
 
-_PART = re.compile(r"(.+) (Method|Results)")
-_NO_COMPOUND = re.compile(r"(?:Qualifier|ISTD)\b(?: ?\d+| ?\(.*\))?(?: Method| Results)?")
+_PART = re.compile(r"(.+) (Method|Results)", re.IGNORECASE)
+_NO_COMPOUND = re.compile(r"(?:Qualifier|ISTD)\b(?: ?\d+| ?\(.*\))?(?: Method| Results)?", re.IGNORECASE)
 _TRANSITION = re.compile(r"(\d+(?:[.,]\d+)?) *(?:-+>|→|>) *(\d+(?:[.,]\d+)?)")
 _MEASURES = {"rt": "rt_min", "area": "area", "resp": "area", "height": "height"}
 _OTHER_MEASURES = {"finalconc", "calcconc", "sn", "fwhm"}
 _SAMPLE_HEADERS = {"name", "datafile"}
-_COMPOUND_METHOD = "Compound Method"
+_COMPOUND_METHOD = "compound method"
 # Rows that lipidprop added when it gave the file back.
 _OUR_ROW = "verdict"
 
@@ -41,11 +41,11 @@ class _Transition:
 def find_masshunter(head: Sequence[Row]) -> int | None:
     """The index of the upper row of headers."""
     for index, (upper, lower) in enumerate(zip(head[:10], head[1:], strict=False)):
-        titles = [text for text in map(tidy, upper) if text]
-        if _COMPOUND_METHOD in titles[:1] or any(title.endswith(" Results") for title in titles):
+        titles = [text.lower() for text in map(tidy, upper) if text]
+        if _COMPOUND_METHOD in titles[:1] or any(title.endswith(" results") for title in titles):
             keys = {header_key(tidy(cell)) for cell in lower}
             has_measures = not keys.isdisjoint({*_MEASURES, *_OTHER_MEASURES})
-            is_titled = titles[0] in ("Sample", _COMPOUND_METHOD) or not tidy(upper[0])
+            is_titled = titles[0] in ("sample", _COMPOUND_METHOD) or not tidy(upper[0])
             if has_measures and is_titled and keys & _SAMPLE_HEADERS:
                 return index
     return None
@@ -55,8 +55,8 @@ def read_masshunter(rows: Sequence[Row], top: int, source: str) -> Grid:
     """One row for each compound, with the columns "SAMPLE RT", "SAMPLE Area" and so on."""
     cells = cell_matrix(rows)
     groups = _groups(cells[top], cells[top + 1])
-    filled = [row for row in range(top + 2, len(cells)) if any(map(tidy, cells[row]))]
-    if any(title == _COMPOUND_METHOD for title, _ in groups):
+    filled = [row for row in range(top + 2, len(cells)) if any(tidy(cell).strip("`") for cell in cells[row])]
+    if any(title.lower() == _COMPOUND_METHOD for title, _ in groups):
         samples, compounds = _compounds_in_rows(cells[filled], groups)
         places, layout = np.array(filled, int) + 1, Layout(header=top + 2, has_titles=True)
     else:
@@ -108,7 +108,7 @@ def _samples_in_rows(
             transition = owner = compounds.setdefault(name, _Transition(name, {}, {}))
         elif owner is None:
             continue
-        elif name.startswith("ISTD"):
+        elif name.upper().startswith("ISTD"):
             transition = _Transition(name, {}, {})
         else:
             if not (known := [qualifier for qualifier in owner.qualifiers if qualifier.name == name]):
@@ -116,7 +116,7 @@ def _samples_in_rows(
             transition = (known or owner.qualifiers)[-1]
         spans.setdefault(owner.name, []).extend(column + 1 for column in columns.values())
         for header, column in columns.items():
-            if part[2] == "Results":
+            if part[2].lower() == "results":
                 transition.results.setdefault(header, body[:, column])
             else:
                 transition.method[header] = next(filter(tidy, body[:, column]), "")
@@ -134,11 +134,11 @@ def _samples_in_rows(
 def _compounds_in_rows(
     body: np.ndarray, groups: list[tuple[str, Columns]]
 ) -> tuple[list[str], list[_Transition]]:
-    method = next(columns for title, columns in groups if title == _COMPOUND_METHOD)
+    method = next(columns for title, columns in groups if title.lower() == _COMPOUND_METHOD)
     samples = [
         (title.removesuffix(" Results"), columns)
         for title, columns in groups
-        if title not in ("", _COMPOUND_METHOD, "lipidprop") and not _NO_COMPOUND.fullmatch(title)
+        if title.lower() not in ("", _COMPOUND_METHOD, "lipidprop") and not _NO_COMPOUND.fullmatch(title)
     ]
     measures = dict.fromkeys(header for _, columns in samples for header in columns)
     padded = np.column_stack([body, np.full(len(body), "", object)])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lipidprop.io.cells import NUMBER, has_shorthand, meaning, tidy
+from lipidprop.io.cells import NUMBER, has_shorthand, meaning, share, tidy
 from lipidprop.io.tables.grid import Grid, Layout, cell_matrix
 from lipidprop.io.tables.layout import Row, field_of
 
@@ -27,12 +27,13 @@ def find_row_of_lipids(head: Sequence[Row]) -> int | None:
 
 def read_transposed(rows: Sequence[Row], top: int) -> Grid:
     cells = cell_matrix(rows)
-    first = next(column for column, cell in enumerate(cells[top]) if has_shorthand(tidy(cell)))
-    # Not all before the first shorthand is a label: DPPC has numbers below it.
-    worded = [column for column in range(first) if _holds_words(cells[top + 1 :, column])]
-    labels = worded[0] if worded else 0 if first and field_of(tidy(cells[top, 0])) == "name" else None
-    start = 0 if labels is None else max([labels, *worded]) + 1
-    lipids = [column for column in range(start, cells.shape[1]) if tidy(cells[top, column])]
+    # Not every header without shorthand stands above labels: DPPC has numbers below it.
+    others = [column for column, cell in enumerate(cells[top]) if not has_shorthand(tidy(cell))]
+    worded = [
+        c for c in others if field_of(tidy(cells[top, c])) == "name" or _holds_words(cells[top + 1 :, c])
+    ]
+    labels = next(iter(worded), None)
+    lipids = [column for column, cell in enumerate(cells[top]) if tidy(cell) and column not in worded]
     below = [row for row in range(top + 1, len(cells)) if any(map(meaning, cells[row, lipids]))]
     headers = ["" if labels is None else tidy(cells[row, labels]) for row in below]
     return Grid(
@@ -45,4 +46,4 @@ def read_transposed(rows: Sequence[Row], top: int) -> Grid:
 
 
 def _holds_words(column: np.ndarray) -> bool:
-    return any(character.isalpha() for cell in column for character in meaning(cell))
+    return share(filter(None, map(meaning, column)), lambda text: text[0].isalpha() or "_" in text) > 0.5
