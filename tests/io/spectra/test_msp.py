@@ -3,7 +3,7 @@ import gzip
 import numpy as np
 import pytest
 
-from lipidprop import LipidpropError, read_table
+from lipidprop import LipidpropError, annotate_msp, read_table
 from lipidprop.io.spectra.msp import update_msp
 
 BEFORE = (
@@ -65,3 +65,11 @@ def test_records_that_differ_in_the_key_of_their_time(read):
     keys = ["RETENTIONTIME: 7.5", "RTINSECONDS: 480", "RETENTIONTIME: -1\nRTINSECONDS: 30"]
     table = read("".join(f"NAME: PC 34:1\n{key}\nNum Peaks: 0\n\n" for key in keys))
     assert table.fields["rt_min"].tolist() == [7.5, 8, 0.5]
+
+
+@pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
+def test_predictions_go_into_a_packed_library_in_its_own_unit(tmp_path, root):
+    source, path = tmp_path / "in.msp.gz", tmp_path / "out.msp"
+    source.write_bytes(gzip.compress(b"NAME: SM d18:1/18:0\nRETENTIONTIME: 400\nNum Peaks: 0\n"))
+    annotate_msp(source, path, root / "examples" / "serum_standards.csv")
+    assert float(path.read_text().splitlines()[1].split()[1]) == pytest.approx(15.39 * 60, abs=15)
