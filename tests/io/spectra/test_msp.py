@@ -3,7 +3,7 @@ import gzip
 import numpy as np
 import pytest
 
-from lipidprop import LipidpropError, annotate_msp, read_table
+from lipidprop import LipidpropError, annotate_msp, calibrate, read_table
 from lipidprop.io.spectra.msp import update_msp
 
 BEFORE = (
@@ -71,5 +71,5 @@ def test_records_that_differ_in_the_key_of_their_time(read):
 def test_predictions_go_into_a_packed_library_in_its_own_unit(tmp_path, root):
     source, path = tmp_path / "in.msp.gz", tmp_path / "out.msp"
     source.write_bytes(gzip.compress(b"NAME: SM d18:1/18:0\nRETENTIONTIME: 400\nNum Peaks: 0\n"))
-    annotate_msp(source, path, root / "examples" / "serum_standards.csv")
+    annotate_msp(source, path, calibrate(root / "examples" / "serum_standards.csv"))
     assert float(path.read_text().splitlines()[1].split()[1]) == pytest.approx(15.39 * 60, abs=15)
