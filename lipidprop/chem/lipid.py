@@ -31,12 +31,17 @@ class Chain:
     text: str = field(default="", compare=False)  # as the lipid's name writes it
 
     @cached_property
-    def formula(self) -> Formula:
-        """The free fatty acid, alcohol or base, labels included."""
+    def atoms(self) -> tuple[int, int, int]:
+        """The C, H and O of the free fatty acid, alcohol or base."""
         hydrogens = 2 * (self.carbons - self.double_bonds - self.other_unsaturation)
         hydrogens += {"ether": 2, "base": 3}.get(self.link, 0)
         oxygens = self.oxygens + {"ether": 1, "vinyl": 1, "base": 0}.get(self.link, 2)
-        counts = {"C": self.carbons, "H": hydrogens, "N": int(self.link == "base"), "O": oxygens}
+        return self.carbons, hydrogens, oxygens
+
+    @cached_property
+    def formula(self) -> Formula:
+        """The free fatty acid, alcohol or base, labels included."""
+        counts = dict(zip("CHO", self.atoms, strict=True), N=int(self.link == "base"))
         return Formula(counts) + label_change(self.labels)
 
     @cached_property

@@ -1,12 +1,14 @@
 """From a class and the chains that a name states to a Lipid with its normal name."""
 
+from functools import lru_cache
+
 from lipidprop.chem.classes import LipidClass, sibling
 from lipidprop.chem.data_files import load
 from lipidprop.chem.limits import LONGEST_LONE_ACYL
 from lipidprop.chem.lipid import Chain, Labels, Lipid, label_text, merge_labels
 from lipidprop.chem.names.grammar import Stated, read_chain
 from lipidprop.chem.names.sums import split_sum
-from lipidprop.chem.structure.build import build_formula, build_smiles
+from lipidprop.chem.structure.build import build_smiles, formula_and_mass
 from lipidprop.chem.structure.chains import build_chain
 from lipidprop.chem.structure.labels import place_labels, placement_note
 from lipidprop.errors import LipidpropError
@@ -25,7 +27,7 @@ def assemble(
 
     `ordered` tells whether the parts stand in the order of their slots. Loose labels have no stated place.
     """
-    filled = [part for part in parts if part != EMPTY]
+    filled = [part for part in parts if part != EMPTY] if EMPTY in parts else parts
     if len(filled) < len(parts) == len(row.links) and len(filled) != len(row.slots):
         row = sibling(row, len(filled)) or row
     count, note = len(row.slots), ""
@@ -43,7 +45,7 @@ def assemble(
     if len(filled) < count:
         return _from_sums(row, filled, head_labels, loose_labels)
     # "PC O-34:2/P-34:1" offers two sums. Nobody offers the same sum twice, so "PC 30:0/30:0" is two chains.
-    if len(set(filled)) > 1 and row.sn_slots and min(part.carbons for part in filled) >= 30 and ordered:
+    if ordered and row.sn_slots and all(part.carbons >= 30 for part in filled) and len(set(filled)) > 1:
         raise LipidpropError("these look like sums, not chains; name one lipid")
 
     if ordered and len(filled) < len(parts):
@@ -58,20 +60,21 @@ def assemble(
         note = join_notes(note, placement_note(loose_labels, chains, row))
         head_labels = merge_labels(head_labels, place_labels(loose_labels, chains, row))
     if not sn_known:
-        _arrange(chains, row)
+        _arrange(chains, on_glycerol)
     built, complete = _build(row, chains)
 
-    texts = {chain.slot: chain.text for chain in built}
+    texts = ["0:0"] * (len(row.links) + len(built))
+    for chain in built:
+        texts[chain.slot] = chain.text
     if sn_known:
-        shown = range(len(row.links)) if on_glycerol else chains
-        text = "/".join([texts.get(slot, "0:0") for slot in shown])
+        text = "/".join(texts[: len(row.links)] if on_glycerol else [texts[slot] for slot in chains])
         level = "full" if complete else "sn" if on_glycerol or count > 1 else "molecular"
     else:
-        listed = sorted(
-            on_glycerol, key=lambda slot: (not chains[slot].prefix, chains[slot][:2], texts[slot])
-        )
-        fixed = [texts[slot] for slot in chains if slot not in on_glycerol]
-        text, level = "/".join(["_".join([texts[slot] for slot in listed]), *fixed]), "molecular"
+        listed = sorted([(not chains[slot].prefix, chains[slot][:2], texts[slot]) for slot in on_glycerol])
+        text, level = "_".join([key[2] for key in listed]), "molecular"
+        for slot in chains:
+            if slot not in on_glycerol:
+                text += f"/{texts[slot]}"
     return _lipid(row, f"{label_text(head_labels)}{row.joiner}{text}", level, built, head_labels), note
 
 
@@ -88,8 +91,8 @@ def _from_sums(row: LipidClass, parts: list[Stated], head_labels: Labels, loose:
         parts = sorted(parts, key=lambda part: (not part.prefix, part[:2], str(part)))
     sizes = [1] * len(parts)
     for _ in range(len(row.slots) - len(parts)):
-        longest = max(range(len(parts)), key=lambda i: parts[i].carbons / sizes[i])
-        sizes[longest if interchangeable else 0] += 1
+        shared = interchangeable and len(parts) > 1
+        sizes[max(range(len(parts)), key=lambda i: parts[i].carbons / sizes[i]) if shared else 0] += 1
 
     chains: dict[int, Stated] = {}
     texts, notes = [], []
@@ -120,7 +123,7 @@ def _from_sums(row: LipidClass, parts: list[Stated], head_labels: Labels, loose:
     if loose and (standard := load("labels")["standards"].get(row.head + text)):
         chains = dict(zip(row.slots, map(read_chain, standard), strict=True))
     else:
-        _arrange(chains, row)
+        _arrange(chains, [slot for slot in chains if slot in row.sn_slots])
     if loose:
         notes.append(placement_note(loose, chains, row))
         head_labels = merge_labels(head_labels, place_labels(loose, chains, row))
@@ -131,7 +134,7 @@ def _from_sums(row: LipidClass, parts: list[Stated], head_labels: Labels, loose:
 
 def _total(part: Stated, row: LipidClass, slots: tuple[int, ...]) -> Stated:
     """A sum in normal form, with the oxygens that the class implies."""
-    total = part.summed()._replace(labels=())
+    total = part.summed()._replace(labels=()) if part.labels else part.summed()
     if row.links[slots[0]] == "base":
         if part.carbons < 19:
             raise LipidpropError(
@@ -147,34 +150,34 @@ def _total(part: Stated, row: LipidClass, slots: tuple[int, ...]) -> Stated:
     return total
 
 
-def _arrange(chains: dict[int, Stated], row: LipidClass) -> None:
+def _arrange(chains: dict[int, Stated], slots: list[int]) -> None:
     """Put the chains on the glycerol in their likely order: ethers, then by unsaturation and length."""
-    slots = [slot for slot in chains if slot in row.sn_slots]
     if len(slots) > 1:
         chains.update(zip(slots, sorted([chains[slot] for slot in slots], key=_sn_rank), strict=True))
 
 
+@lru_cache(maxsize=16384)
 def _sn_rank(chain: Stated) -> tuple[object, ...]:
     modified = chain.oxygens > 0 or chain.carbons < 10
     return not chain.prefix, modified, chain.double_bonds, chain.carbons, chain[2:7], repr(chain.ester)
 
 
 def _build(row: LipidClass, chains: dict[int, Stated]) -> tuple[tuple[Chain, ...], bool]:
-    built: list[tuple[Chain, bool]] = []
-    esters: list[tuple[Chain, bool]] = []
+    built: tuple[Chain, ...] = ()
+    esters: tuple[Chain, ...] = ()
+    all_complete = True
     for slot, part in chains.items():
-        built.append(build_chain(part, row, slot, slot + 1 if row.links[slot] == "ester" else None))
+        chain, complete = build_chain(part, row, slot, slot + 1 if row.links[slot] == "ester" else None)
+        built, all_complete = (*built, chain), all_complete and complete
         if part.ester:
-            if "ester" in row.links or built[-1][0].hydroxyls == (1,):
+            if "ester" in row.links or chain.hydroxyls == (1,):
                 raise LipidpropError(f"{row.head} cannot carry another fatty acid there")
-            esters.append(build_chain(part.ester, row, len(row.links) + len(esters), slot))
-    built += esters
-    return tuple([chain for chain, _ in built]), all(complete for _, complete in built)
+            ester, complete = build_chain(part.ester, row, len(row.links) + len(esters), slot)
+            esters, all_complete = (*esters, ester), all_complete and complete
+    return built + esters, all_complete
 
 
 def _lipid(row: LipidClass, text: str, level: str, chains: tuple[Chain, ...], head_labels: Labels) -> Lipid:
-    formula = build_formula(row, chains, head_labels)
+    formula, mass = formula_and_mass(row, chains, head_labels)
     smiles = build_smiles(row, chains, head_labels)
-    return Lipid(
-        row.head + text, row.name, level, str(formula), formula.mass, smiles, chains, row.head, head_labels
-    )
+    return Lipid(row.head + text, row.name, level, formula, mass, smiles, chains, row.head, head_labels)

@@ -16,7 +16,7 @@ BASE_OXYGENS = {"m": 1, "d": 2, "t": 3}
 _CHAIN = re.compile(
     r"(?P<prefix>[dt]?O-|P-|[mdt]|)(?P<carbons>\d{1,3}):(?P<double_bonds>\d{1,2})(?!\d)(?P<detail>.*)"
 )
-_COUNTS = re.compile(r"(?:[OP]-|[mdt])?\d+:\d+(?:;O[1-9]?)?")
+_COUNTS = re.compile(r"([OP]-|[mdt]|)(\d{1,3}):(\d{1,2})(?:;O([1-9]?))?")
 _BONDS = re.compile(r"\(((?:[1-9]\d?[EZ]?,)*[1-9]\d?[EZ]?)\)")
 _LABEL = r"(?:D|13C|15N|18O)[1-9]\d?"
 LABELS = rf"{_LABEL}(?:,{_LABEL})*"
@@ -40,10 +40,12 @@ class Stated(NamedTuple):
 
     def added(self, what: str) -> int:
         """The "carbons", "oxygens" or "unsaturation" that the groups add."""
-        return sum(GROUPS[kind][what] for _, kind in self.groups)
+        return sum(GROUPS[kind][what] for _, kind in self.groups) if self.groups else 0
 
     def summed(self) -> "Stated":
         """The same composition without any position."""
+        if not (self.bonds or self.groups or self.prefix in BASE_OXYGENS):
+            return self
         return Stated(
             self.carbons + self.added("carbons"),
             self.double_bonds + self.added("unsaturation"),
@@ -63,7 +65,7 @@ class Stated(NamedTuple):
         text = f"{self.prefix}{self.carbons}:{self.double_bonds}"
         if self.bonds:
             text += f"({','.join(f'{position}{geometry}' for position, geometry in self.bonds)})"
-        for kind in GROUPS:
+        for kind in GROUPS if self.groups else ():
             places = [position for position, other in self.groups if other == kind]
             if kind == "cy":
                 text += "".join(f";[{position}-{position + 2}cy3:0]" for position in places)
@@ -78,12 +80,15 @@ class Stated(NamedTuple):
 @lru_cache(maxsize=16384)
 def read_chain(text: str) -> Stated:
     """Read one chain in any dialect, such as "18:1(9Z)", "d18:1", "16:0e" or "24:0;(2OH)"."""
+    if counts := _COUNTS.fullmatch(text):
+        oxygens = 0 if counts[4] is None else int(counts[4] or 1)
+        return Stated(int(counts[2]), int(counts[3]), oxygens, counts[1])
     ester = None
     if match := _ESTER.fullmatch(text):
         text, ester = re.sub(r";(\d+)O$", _ester_oxygen, match[1]), read_chain(match[2])
         if ester.ester or ester.prefix:
             raise LipidpropError(f"cannot read the esterified chain {match[2]!r}")
-    chain = text if _COUNTS.fullmatch(text) else rewrite(text, "chains", [])
+    chain = rewrite(text, "chains", [])
     labels = merge_labels(*map(read_labels, _LABELS.findall(chain)))
     match = _CHAIN.fullmatch(_LABELS.sub("", chain))
     if not match:

@@ -102,6 +102,7 @@ def _read(text: str) -> Reading:
     if not readings:
         raise LipidpropError("it names no lipid")
     lipid, ion, note = _choose(readings) if len(readings) > 1 else readings[0]
+    ion = ion or next((reading.adduct for reading in readings if reading.adduct), None)
     return Reading(lipid, ion, join_notes(*dict.fromkeys([*cell.notes, note])))
 
 

@@ -40,7 +40,7 @@ def read_plain(text: str) -> tuple[Lipid, str] | None:
     if not match or not row or not row.links:
         return None
     chains = match[3]
-    parts = [read_chain(part) for part in chains.replace("_", "/").split("/")]
+    parts = list(map(read_chain, chains.replace("_", "/").split("/")))
     if parts[-1].prefix and len(parts) > 1:
         return None  # PC O-24:1/P-24:0 only looks plain
     try:

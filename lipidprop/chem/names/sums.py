@@ -1,6 +1,7 @@
 """The most likely chains for a sum composition."""
 
 import math
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from itertools import product
 
@@ -70,6 +71,9 @@ def split_sum(total: Stated, row: LipidClass, slots: tuple[int, ...]) -> list[St
         chains[i] = chains[i]._replace(prefix=_PREFIXES[link])
     if base_oxygens:
         chains[0] = chains[0]._replace(oxygens=base_oxygens)
+    if not oxygens and not ester:
+        return chains
+    if base_oxygens:
         oxidised = 1 if oxygens or not ester else 0
     elif "ester" in row.links:
         oxidised = 1
@@ -104,20 +108,28 @@ def _cheapest(profiles: tuple[str, ...], carbons: int, double_bonds: int) -> tup
     first, rest = profiles[0], profiles[1:]
     if not rest:
         return _cost(first, carbons, double_bonds), ((carbons, double_bonds),)
-    best: tuple[float, _Split] = (math.inf, ())
-
-    def consider(cost: float, c: int, d: int) -> None:
-        nonlocal best
-        rest_cost, others = _cheapest(rest, carbons - c, double_bonds - d)
-        if cost + rest_cost < best[0]:
-            best = (cost + rest_cost, ((c, d), *others))
-
-    for (c, d), cost in chain_costs(first).items():
-        if cost < best[0] and c < carbons and d <= double_bonds:
-            consider(cost, c, d)
+    best = _best_first(chain_costs(first), rest, carbons, double_bonds, (math.inf, ()))
     if best[0] > _UNLISTED_COST:  # near-even shares find whatever is chemically possible
         share, bonds = carbons // len(profiles), double_bonds // len(profiles)
-        for c, d in product(range(share - 1, share + 4), (bonds - 1, bonds, bonds + 1)):
-            if c < carbons and 0 <= d <= double_bonds:
-                consider(_cost(first, c, d), c, d)
+        shares = product(range(share - 1, share + 4), range(max(bonds - 1, 0), bonds + 2))
+        best = _best_first(
+            {chain: _cost(first, *chain) for chain in shares}, rest, carbons, double_bonds, best
+        )
     return best
+
+
+def _best_first(
+    costs: Mapping[tuple[int, int], float],
+    rest: tuple[str, ...],
+    carbons: int,
+    double_bonds: int,
+    best: tuple[float, _Split],
+) -> tuple[float, _Split]:
+    """The cheapest split that begins with one of these chains, if it beats `best`."""
+    lowest, split = best
+    for (c, d), cost in costs.items():
+        if cost < lowest and c < carbons and d <= double_bonds:
+            rest_cost, others = _cheapest(rest, carbons - c, double_bonds - d)
+            if cost + rest_cost < lowest:
+                lowest, split = cost + rest_cost, ((c, d), *others)
+    return lowest, split

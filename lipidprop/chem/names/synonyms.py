@@ -74,7 +74,7 @@ def _read_together(parts: list[str]) -> tuple[Lipid, str] | None:
     first = next(iter(named))
     lipid, note = named[first]
     for part in parts:
-        if part == first:
+        if part in (first, f"C{lipid.carbons}"):  # as in dodecanedioate (C12)
             continue
         if part in named:
             other, other_note = named[part]
@@ -144,4 +144,5 @@ def _bonds(chain: Chain) -> tuple[tuple[int, ...], ...]:
 
 def _detail(text: str) -> tuple[int, int]:
     stated = read_chain(text)
-    return len(stated.bonds), sum(bool(position) for position, _ in stated.groups)
+    of_bonds = sum(1 + bool(geometry) for _, geometry in stated.bonds)
+    return of_bonds, sum(bool(position) for position, _ in stated.groups)

@@ -20,22 +20,38 @@ def build_smiles(row: LipidClass, chains: tuple[Chain, ...], head_labels: Labels
     template = row.template
     if row.has_base and row.base_carbon_1 == "hydroxyl" and 1 not in chains[0].hydroxyls:
         template = template.replace("(O)", "", 1)  # a 1-deoxy base
-    esters = {chain.host: chain_smiles(chain) for chain in chains if chain.host is not None}
     fills = [""] * len(row.links)
     for chain in chains:
         if chain.host is None:
-            fills[chain.slot] = chain_smiles(chain, esters.get(chain.slot, ""))
+            fills[chain.slot] = chain_smiles(chain)
+    for ester in chains:
+        if ester.host is not None:
+            host = next(chain for chain in chains if chain.slot == ester.host)
+            fills[host.slot] = chain_smiles(host, chain_smiles(ester))
     if head_labels:  # an atom's hydrogens depend on whether its slot is filled
         places = [fill and f"{{{slot}}}" for slot, fill in enumerate(fills)]
         template = labelled_template(template.format(*places), row, head_labels)
     return template.format(*fills)
 
 
-def build_formula(row: LipidClass, chains: tuple[Chain, ...], head_labels: Labels = ()) -> Formula:
-    formula = core_formula(row, len(chains))
+def formula_and_mass(row: LipidClass, chains: tuple[Chain, ...], labels: Labels = ()) -> tuple[str, float]:
+    """`labels` are those on the head group. Isomers are many and formulas few, so atoms are added up first."""
+    carbons = hydrogens = oxygens = 0
     for chain in chains:
-        formula += chain.formula
-    return formula + label_change(head_labels) if head_labels else formula
+        c, h, o = chain.atoms
+        carbons, hydrogens, oxygens, labels = carbons + c, hydrogens + h, oxygens + o, labels + chain.labels
+    return _formula_and_mass(row, len(chains), carbons, hydrogens, oxygens, labels)
+
+
+@lru_cache(maxsize=65536)
+def _formula_and_mass(
+    row: LipidClass, chains: int, carbons: int, hydrogens: int, oxygens: int, labels: Labels
+) -> tuple[str, float]:
+    counts = core_formula(row, chains).counts
+    for element, count in (("C", carbons), ("H", hydrogens), ("N", row.has_base), ("O", oxygens)):
+        counts[element] = counts.get(element, 0) + count
+    formula = Formula(counts) + label_change(labels) if labels else Formula(counts)
+    return str(formula), formula.mass
 
 
 @cache

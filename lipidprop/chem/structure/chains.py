@@ -35,12 +35,26 @@ def build_chain(stated: Stated, row: LipidClass, slot: int, host: int | None = N
         if carries_ester and not stated.oxygens and all(kind != "OH" for _, kind in stated.groups):
             stated = stated._replace(oxygens=1)
         written = stated
+    return _settled_chain(stated, written, link, slot, host, row.hydroxyl, carries_ester)
+
+
+@lru_cache(maxsize=65536)
+def _settled_chain(
+    stated: Stated,
+    written: Stated,
+    link: str,
+    slot: int,
+    host: int | None,
+    hydroxyl: int,
+    carries_ester: bool,
+) -> tuple[Chain, bool]:
+    """The part that does not depend on the class, so that all classes share their chains."""
     complete = stated.complete and (not stated.ester or stated.ester.complete)
-    if link == "acyl" and not row.hydroxyl and not carries_ester:
+    if link == "acyl" and not hydroxyl and not carries_ester:
         known = load("chains")["oxidised"].get(str(stated._replace(labels=())))
         stated = read_chain(known)._replace(labels=stated.labels) if known else stated
 
-    first_hydroxyl = row.hydroxyl or (stated.carbons if carries_ester else 2 if link == "amide" else 0)
+    first_hydroxyl = hydroxyl or (stated.carbons if carries_ester else 2 if link == "amide" else 0)
     bonds = stated.bonds or tuple((position, "") for position in _likely_positions(stated, link))
     groups = _place_groups(stated, [position for position, _ in bonds], link, first_hydroxyl)
     chain = Chain(
