@@ -54,6 +54,11 @@ def test_a_triple_quadrupole_settles_too():
     assert read_entry("PC 31:0/PC-O 32:0", adduct="[M+H]+", mz=720.5902).lipid.name == "PC O-32:0"
 
 
+def test_a_settled_alternative_names_its_rivals():
+    entry = read_entry("PC 31:1/PC-O 32:1/PC-P 32:0", adduct="[M+H]+", mz=mz_of("PC O-32:1"))
+    assert (entry.lipid.name, "PC-P 32:0" in entry.remark) == ("PC O-32:1", True)
+
+
 def test_a_deuterated_standard_is_never_read_without_its_label():
     assert read_entry("dSM(16:0)", formula=parse("SM 16:0").formula, mz=mz_of("SM 16:0")).lipid is None
 

@@ -6,7 +6,9 @@ from lipidprop.chem.classes import find_head
 
 _COUNT = re.compile(r"(?<!\d)(?!(?<=[Oo])\d[._])(\d{1,3})[._](\d{1,2})(?![\d]|[EZ]\b|[EZ]_)")
 _WORDS = re.compile(r".*[a-z]{2}(?:yl|ate|ine|ide).*?\.\.(?=(?:[OP]\.|[mdtC])?\d+\.\d)")  # up to its bracket
-_LIPOTYPE = re.compile(r"[A-Za-z]\w*?(?:[._]+(?:O\.)?\d\d\.\d\.[0-4]){2,}\.?")  # each chain has its oxygens
+_LIPOTYPE = re.compile(
+    r"([A-Za-z]\w*?)((?:[._]+(?:O\.)?\d\d\.\d\.[0-4]){2,})\.?"
+)  # each chain has its oxygens
 _CHAIN = r"(?:[OP]-|[mdtC])?\d+:\d"
 
 
@@ -14,8 +16,9 @@ def unmangle(text: str) -> str:
     """The name with its marks put back. "/" and "_" became one mark, so the chains' order stays open."""
     original = text
     text = re.sub(r"^[Xx](?=\d)", "", text)
-    if _LIPOTYPE.fullmatch(text):
-        text = re.sub(r"(\d\d)\.(\d)\.(\d)", r"\1:\2;\3", text)
+    if lipotype := _LIPOTYPE.fullmatch(text):
+        triples = re.findall(r"(O|)\.?(\d\d)\.(\d)\.(\d)", lipotype[2])
+        return f"{lipotype[1]} {'_'.join('{}{}:{};{}'.format(*triple) for triple in triples)}"
     text = re.sub(r"^1[._]2[._](?=di|DA?G)", "1,2-", text)
     in_words = _WORDS.match(text)
     words = in_words[0] if in_words else ""

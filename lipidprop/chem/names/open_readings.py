@@ -16,6 +16,7 @@ from lipidprop.chem.names.rules import pattern, rules
 from lipidprop.chem.names.shorthand import Shorthand, split_shorthand
 from lipidprop.chem.text import plain
 from lipidprop.errors import LipidpropError
+from lipidprop.messages import join_notes
 
 _DEUTERATED = pattern("^<DEUTERATED>")
 _LONGEST_SINGLE_CHAIN = 26  # "PC 26:0" may be a lyso lipid named after its parent; "PC 34:1" is not
@@ -41,6 +42,9 @@ def open_readings(text: str) -> OpenReadings:
                 with suppress(LipidpropError):
                     readings.append(read_offered(Offered(spelling, adduct)))
                 readings += [Reading(lipid, adduct, "") for lipid in _other_chains(spelling)]
+        if len(offered) > 1:  # a mass does not tell isomers apart, nor vouch for a name that was not read
+            note = f"the name offers {' or '.join(name for name, _ in offered)}"
+            readings = [reading._replace(note=join_notes(note, reading.note)) for reading in readings]
     return OpenReadings(readings, is_standard or needs_label, needs_label)
 
 

@@ -15,6 +15,7 @@ from lipidprop.chem.lipid import Labels, Lipid, label_change, label_text
 from lipidprop.chem.names.grammar import read_labels
 from lipidprop.chem.names.open_readings import open_readings, with_label
 from lipidprop.chem.names.reader import Reading, parse, resolve_adduct
+from lipidprop.messages import join_notes
 
 _ISOTOPES = ("13C", "15N", "18O", "D")
 # What a vendor's formula has beyond the neutral lipid: a sodium, ammonium or chloride salt.
@@ -129,7 +130,7 @@ def _sold_standards() -> dict[str, list[Lipid]]:
 
 def _labelled(reading: Reading, labels: Labels) -> Reading | None:
     labelled = None if reading.lipid.labelled else with_label(reading.lipid, labels)
-    return labelled and labelled._replace(adduct=reading.adduct)
+    return labelled and Reading(labelled.lipid, reading.adduct, join_notes(reading.note, labelled.note))
 
 
 def _labels_of(formula: Formula) -> Labels:

@@ -65,7 +65,7 @@ def test_reading(given, normal):
 
 
 def test_names_that_were_once_misread_or_refused(shared_data):
-    with open(shared_data.parent / "faults" / "names.csv", encoding="utf-8") as file:
+    with (shared_data.parent / "faults" / "names.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
