@@ -72,7 +72,7 @@ _RULES_BY_NAMES = {
     "coverage window_coverage": Requirement(
         "a number between 0 and 1, as in 0.9", lambda value: _is_number(value) and 0 < value < 1
     ),
-    "peak_width rt_tolerance_min ccs_tolerance_percent cycle_time_s": Requirement(
+    "peak_width rt_tolerance_min ccs_tolerance_percent cycle_time_s min_dwell_ms max_window_min drift_min": Requirement(
         "a number greater than 0", lambda value: _is_number(value) and 0 < value < inf
     ),
     "pause_ms switch_ms": Requirement(
@@ -86,7 +86,7 @@ _RULES_BY_NAMES = {
     ),
     "odd_chains isotope_correction m4_correction monoisotopic_correction drop_sparse fill_zeros "
     "keep_measured": Requirement("True or False", lambda value: isinstance(value, bool | np.bool_)),
-    "drop_rejected add_results": Requirement(
+    "drop_rejected add_results measured_times drop_qualifiers": Requirement(
         "True or False", lambda value: isinstance(value, bool | np.bool_)
     ),
     "path plots": Requirement("a path", _is_path),

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 import lipidprop
-from benchmarks import accuracy, overlap, robustness, scoring
+from benchmarks import accuracy, mrm, overlap, robustness, scoring
 from benchmarks.markdown import listing
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -46,6 +46,8 @@ QUICK: dict[str, Section] = {
     "isomers": robustness.isomers,
     "candidates": scoring.candidates,
     "swapped": scoring.swapped,
+    "mrm-method": mrm.method,
+    "mrm-peaks": mrm.peaks,
     "overlap": overlap.overlap,
 }
 SLOW: dict[str, Section] = {

@@ -13,7 +13,7 @@ from lipidprop.workflows.export import export_bytes
 
 _MOST_CELLS = 1_000_000
 _XLSX_ROWS = 1_048_575
-_TINTS = dict.fromkeys(["error", "reject", "suspect", "ambiguous"], "#FDE2E1") | dict.fromkeys(
+_TINTS = dict.fromkeys(["error", "reject", "suspect", "ambiguous", "interfered"], "#FDE2E1") | dict.fromkeys(
     ["extrapolated", "near"], "#FFF3CD"
 )
 _MOST_TINTED_CELLS = 50_000

@@ -9,6 +9,7 @@ from typer.core import TyperGroup
 from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.options import Anion, Output, Polarity, ReadingOptions, with_option_groups
 from lipidprop.cli.panel_options import Targets
+from lipidprop.cli.report_option import Report, check_report
 from lipidprop.errors import LipidpropError
 from lipidprop.workflows.mrm import settings
 
@@ -19,6 +20,9 @@ PeakWidth = Annotated[float, typer.Option(metavar="MIN", help="A peak's width at
 Resolution = Annotated[
     str, typer.Option(metavar="TEXT", help="The difference in m/z that the quadrupoles cannot resolve.")
 ]
+
+
+_FORMATS = ("table", "skyline", "agilent", "sciex", "thermo", "waters", "shimadzu")
 
 
 class _ScheduleByDefault(TyperGroup):
@@ -41,7 +45,7 @@ def schedule(
     *,
     calibrating: Calibrating,
     output: Output = None,
-    to: Annotated[str, typer.Option(metavar="NAME", help="table or skyline.")] = "table",
+    to: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(_FORMATS)}.")] = "table",
     adduct: Annotated[
         str | None, typer.Option(metavar="ION", help="The ion for rows that give none.")
     ] = None,
@@ -50,6 +54,22 @@ def schedule(
     window_coverage: WindowCoverage = settings.WINDOW_COVERAGE,
     peak_width: PeakWidth = settings.PEAK_WIDTH,
     resolution: Resolution = settings.UNIT_RESOLUTION,
+    measured_times: Annotated[
+        bool, typer.Option(help="Centre a window on its row's own time, where there is one.")
+    ] = True,
+    drift_min: Annotated[
+        float, typer.Option(metavar="MIN", help="How far a peak may drift from a measured time.")
+    ] = settings.DRIFT_MIN,
+    max_window_min: Annotated[
+        float | None, typer.Option(metavar="MIN", help="No window is wider than this, in all.")
+    ] = None,
+    min_dwell_ms: Annotated[
+        float | None,
+        typer.Option(metavar="MS", help="Narrow the windows and split the list to reach this dwell time."),
+    ] = None,
+    drop_qualifiers: Annotated[
+        bool, typer.Option("--drop-qualifiers", help="Keep only quantifiers, where that saves an injection.")
+    ] = False,
     load: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write concurrent transitions and dwell time.")
     ] = None,
@@ -71,8 +91,8 @@ def schedule(
     import lipidprop
     from lipidprop.workflows.export import check_export
 
-    if to not in ("table", "skyline"):
-        raise LipidpropError(f"A transition list goes --to table or skyline, not {to!r}.")
+    if to not in _FORMATS:
+        raise LipidpropError(f"A transition list goes --to one of {', '.join(_FORMATS)}; not {to!r}.")
     if load and output and load.resolve() == output.resolve():
         raise LipidpropError(f"--load and --output both name {load}.")
     table = targets.read(reading)
@@ -88,23 +108,35 @@ def schedule(
         window_coverage=window_coverage,
         peak_width=peak_width,
         resolution=resolution,
+        measured_times=measured_times,
+        drift_min=drift_min,
+        max_window_min=max_window_min,
+        min_dwell_ms=min_dwell_ms,
+        drop_qualifiers=drop_qualifiers,
+        cycle_time_s=cycle_time_s,
+        pause_ms=pause_ms,
+        switch_ms=switch_ms,
         model=calibrating.model,
     )
-    if load or transitions["rt_pred"].notna().any():
+    if load or transitions["rt_low"].notna().any():
         steps = lipidprop.mrm_load(
             transitions, cycle_time_s=cycle_time_s, pause_ms=pause_ms, switch_ms=switch_ms
         )
         if load:
             lipidprop.export(steps, load)
-    lipidprop.export(transitions, output, to=to)
+    lipidprop.export(transitions, output, to=to, source=table)
 
 
 @mrm.command()
 @with_option_groups
 def check(
     peaks: Annotated[
-        str,
-        typer.Argument(metavar="FILE", help="A Skyline report, or a table of name, product_mz and rt_min."),
+        list[str],
+        typer.Argument(
+            metavar="FILE",
+            help="One or more mzML files, or their folder; or a Skyline report, a MassHunter export, or a table of "
+            "name, product_mz and rt_min.",
+        ),
     ],
     *,
     calibrating: Calibrating,
@@ -112,6 +144,7 @@ def check(
     transitions: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The method's transition list: what was measured.")
     ] = None,
+    report: Report = None,
     coverage: Coverage = 0.9,
     window_coverage: WindowCoverage = settings.WINDOW_COVERAGE,
     peak_width: PeakWidth = settings.PEAK_WIDTH,
@@ -120,13 +153,19 @@ def check(
 ) -> None:
     """Choose each lipid's peak, and mark it confirmed, ambiguous, interfered or missing."""
     import lipidprop
+    from lipidprop.io.spectra.chromatograms import chromatogram_files
     from lipidprop.workflows.export import check_export
 
-    table = reading.read(peaks)
-    check_export(output, "table", [table, *calibrating.files, transitions])
+    files = chromatogram_files(peaks)
+    if not files and len(peaks) > 1:
+        raise LipidpropError("Give either mzML files or one table of peaks.")
+    source = peaks if files else reading.read(peaks[0])
+    inputs = [source, *files.values(), *calibrating.files, transitions]
+    check_export(output, "table", inputs)
+    check_report(report, inputs)
     chosen = calibrating.choose(reading)
     result = lipidprop.check_mrm(
-        table,
+        source,
         chosen,
         transitions=reading.read_beside(transitions),
         coverage=coverage,
@@ -136,3 +175,5 @@ def check(
         model=calibrating.model,
     )
     lipidprop.export(result, output)
+    if report:
+        lipidprop.report(result, chosen, path=report)

@@ -28,7 +28,8 @@ def export(
     Args:
         path: For a table, .csv, .tsv or .xlsx. None is standard output.
         to: "table"; "original" for the layout of `source`; or "skyline", "msdial" or "mzmine" for that
-            program's import.
+            program's import. A transition list also goes to "agilent", "sciex", "thermo", "waters" or
+            "shimadzu". One that is split gives a program a file for each injection: method_1.csv, method_2.csv.
         source: The file or `Table` that the result was made from. It is never written over.
         drop_rejected: Leave out the rows whose verdict is "reject".
         add_results: With "original", False adds no column, so that the file is only filtered.
@@ -40,7 +41,7 @@ def export(
     elif to in ("table", "original"):
         write_table(rows, path)
     else:
-        write_library(rows, path, to)
+        write_library(rows, path, to, inputs=[source])
 
 
 def export_bytes(

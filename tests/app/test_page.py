@@ -187,6 +187,15 @@ def test_mrm_list_from_lipids_and_from_a_panel(page, lipids, calibration):
     assert "nonsense" in page.said("error")[0]
 
 
+def test_mrm_from_a_dwell_time_to_the_peaks(page):
+    page.tab = "MRM list"
+    page.load_example()
+    page.set(mrm_dwell=120.0, mrm_to="thermo", mrm_simulated=True)
+    assert page.table("injection")["injection"].max() > 1
+    assert set(page.table("verdict")["sample"]) == {f"simulated_QC_{number}" for number in (1, 2, 3)}
+    assert any("simulated" in text for text in page.said("info"))
+
+
 def test_quantify_named_areas_with_a_mix(page, root):
     areas = root / "examples" / "simulated_quant_areas.csv"
     page.tab = "Quantify"

@@ -1,5 +1,6 @@
 import io
 import shutil
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -56,3 +57,19 @@ def test_refusals(arguments):
     result = mrm(*arguments)
     assert (result.exit_code, result.stdout) == (1, "")
     assert "Error:" in result.stderr
+
+
+def test_a_split_method_for_an_instrument():
+    limits = ["--min-dwell-ms", "9", "--cycle-time-s", "0.12", "--switch-ms", "0"]
+    result = mrm("mrm_targets.csv", *STANDARDS, *limits, "--to", "agilent", "-o", "method.csv")
+    assert "injections" in result.stderr
+    assert pd.read_csv("method_2.csv")["ISTD?"].any()
+
+
+def test_check_chromatograms_with_a_report():
+    files = [f"simulated_mrm_runs/simulated_QC_{number}.mzML" for number in (1, 2)]
+    result = mrm(
+        "check", *files, *STANDARDS, "--transitions", "simulated_mrm_method.csv", "--report", "a.html"
+    )
+    assert set(pd.read_csv(io.StringIO(result.stdout))["sample"]) == {"simulated_QC_1", "simulated_QC_2"}
+    assert 'alt="Traces"' in Path("a.html").read_text(encoding="utf-8")

@@ -26,6 +26,9 @@ _CHAIN_LINKS = {
 }
 # The charge of an ion with any other element in its adduct stays on that metal, so it breaks in its own way.
 _NONMETALS = {"C", "H", "N", "O", "F", "Cl", "Br"}
+_PLACED_LABEL = re.compile(r"\[(?:D|13C|15N)\d+\]")
+# Low enough for a precursor that is its own product to pass the cell whole.
+_SURVIVING_ENERGY = 10.0
 _TERM = re.compile(r"(?:^|([+-]) )(\d*)(\S+)")
 
 
@@ -105,6 +108,33 @@ def fragmentation(lipid: Lipid, ion: Adduct) -> Fragmentation:
     if not lipid.chains_known and any(chain.labels for chain in lipid.chains):
         notes.append("the label was taken to be on a chain")
     return Fragmentation(precursor, tuple(monitored.values()), tuple(formed.values()), "; ".join(notes))
+
+
+def starting_energy(lipid: Lipid, ion: Adduct, product: Product | None) -> float:
+    """A collision energy in volts to optimise from. It holds for one make of instrument at best."""
+    if product and product.name == PRECURSOR:
+        return _SURVIVING_ENERGY
+    energies = load("fragments")["collision_energy"][ion.polarity]
+    own = energies.get(lipid.lipid_class, energies["other"])
+    if isinstance(own, dict):
+        own = own[product.name if product and product.name in own else "usual"]
+    return float(own)
+
+
+def label_doubt(lipid: Lipid, name: str) -> str:
+    """Where a label was put, if `name` leaves that open and the class's standards carry it in different places."""
+    if not lipid.labelled or not lipid.lipid_class or _PLACED_LABEL.search(name):
+        return ""
+    site = HEADS[lipid.head or lipid.lipid_class].labels.get(label_text(lipid.labels)[1:-1])
+    chain = next((chain for chain in lipid.chains if chain.labels), None)
+    if not site:
+        return ""
+    if chain is None or chain.link == "base":
+        return "" if chain else f"the label was taken to be on the {site}, and not on a chain"
+    return (
+        f"the label was taken to be on the {chain.carbons}:{chain.double_bonds} chain, but some standards have it "
+        f"on the {site}, which changes the product: check the certificate"
+    )
 
 
 class _UnplacedLabel(Exception):

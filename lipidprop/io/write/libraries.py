@@ -1,11 +1,14 @@
 """Predictions as the files that Skyline, MS-DIAL and mzmine import.
 
 The frame has the columns name, lipid, lipid_class, formula, structure, ion, mz_calc, rt_pred, rt_low,
-rt_high, ccs_pred and status. For Skyline it may add precursor_mz, product_mz, product and product_charge.
+rt_high, ccs_pred and status. For Skyline it may add precursor_mz, product_mz, product, product_charge,
+rt_centre and collision_energy.
 """
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +18,7 @@ from lipidprop.chem.formula import Formula
 from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import guard, map_text, tidy
+from lipidprop.io.write.instruments import INSTRUMENTS, by_injection, instrument_lines
 from lipidprop.io.write.output import atomic_path, check_output, delimited_text
 from lipidprop.messages import log, warn, warn_of
 
@@ -26,7 +30,9 @@ _DECIMALS = {
     "rt_pred": 3,
     "rt_low": 3,
     "rt_high": 3,
+    "rt_centre": 3,
     "ccs_pred": 2,
+    "collision_energy": 1,
 }
 _SKYLINE_ISOTOPES = {"D": "H'", "13C": "C'", "15N": "N'", "18O": "O'", "17O": 'O"'}
 # Skyline's default limit. One precursor above it makes Skyline reject the whole list.
@@ -55,7 +61,8 @@ def skyline_list(frame: pd.DataFrame) -> pd.DataFrame:
         most=3,
     )
     # Skyline centres the window on the time, and wants its whole width.
-    window = 2 * rows[["rt_low", "rt_high"]].sub(rows["rt_pred"], axis=0).abs().max(axis=1)
+    centre = rows["rt_centre"].fillna(rows["rt_pred"])
+    window = 2 * rows[["rt_low", "rt_high"]].sub(centre, axis=0).abs().max(axis=1)
     columns = {
         "Molecule List Name": rows["lipid_class"].replace("", "Other"),
         "Molecule Name": rows["name"],
@@ -72,8 +79,10 @@ def skyline_list(frame: pd.DataFrame) -> pd.DataFrame:
             "Product Charge": product_charge.where(has_product, charge),
         }
     optional = {
-        "Explicit Retention Time": rows["rt_pred"],
+        "Explicit Retention Time": centre,
         "Explicit Retention Time Window": window.round(3).where(window > 0),
+        # Skyline wants it above zero, also for negative ions.
+        "Explicit Collision Energy": rows["collision_energy"].abs().where(has_product).replace(0, np.nan),
         "Collision Cross Section": rows["ccs_pred"],
     }
     columns |= {header: values for header, values in optional.items() if values.notna().any()}
@@ -146,6 +155,7 @@ LIBRARY_FORMATS: dict[str, tuple[tuple[str, ...], Callable[[pd.DataFrame], Itera
     "skyline": ((".csv",), lambda frame: delimited_text(skyline_list(frame), ",")),
     "msdial": ((".txt", ".tsv"), msdial_lines),
     "mzmine": ((".csv",), lambda frame: delimited_text(mzmine_database(frame), ",")),
+    **{vendor: ((".csv", ".txt"), partial(instrument_lines, vendor=vendor)) for vendor in INSTRUMENTS},
 }
 
 
@@ -164,21 +174,29 @@ def check_library_output(path: str | Path | None, format: str, inputs: Iterable[
 def write_library(
     frame: pd.DataFrame, path: str | Path | None, format: str, *, inputs: Iterable[object] = ()
 ) -> None:
-    """Write a file for "skyline", "msdial" or "mzmine"; to standard output for None."""
+    """Write a file in one of LIBRARY_FORMATS, or one for each injection; to standard output for None."""
     check_library_output(path, format, inputs)
-    texts = LIBRARY_FORMATS[format][1](frame)
-    if path is None:
-        sys.stdout.writelines(texts)
-        sys.stdout.flush()
-        return
-    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(texts)
+    parts = by_injection(frame, path)
+    with ExitStack() as files:  # all of them, or none
+        for part, place in parts:
+            texts = LIBRARY_FORMATS[format][1](part)
+            if place is None:
+                sys.stdout.writelines(texts)
+                sys.stdout.flush()
+                return
+            with files.enter_context(atomic_path(place, inputs)).open(
+                "w", encoding="utf-8", newline=""
+            ) as file:
+                file.writelines(texts)
+    if len(parts) > 1:
+        log.info("Wrote a file for each injection: %s.", ", ".join(str(place) for _, place in parts))
 
 
 def library_bytes(frame: pd.DataFrame, format: str) -> bytes:
     """The file that `write_library` would write, for a download."""
     check_library_output(None, format)
-    return "".join(LIBRARY_FORMATS[format][1](frame)).encode()
+    ((whole, _),) = by_injection(frame, None)
+    return "".join(LIBRARY_FORMATS[format][1](whole)).encode()
 
 
 def _usable(frame: pd.DataFrame) -> pd.DataFrame:

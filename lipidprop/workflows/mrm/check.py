@@ -1,7 +1,11 @@
-"""The peaks found in each transition in, a verdict for each lipid out."""
+"""Chromatograms, or the peaks found in them, in; a verdict for each lipid and sample out."""
 
-from collections import Counter, defaultdict
+import tempfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -9,26 +13,38 @@ import pandas as pd
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE, t_quantile
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
+from lipidprop.io.spectra.chromatograms import chromatogram_files
+from lipidprop.io.spectra.files import SpectraSource
 from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.messages import join_notes, log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
-from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
-from lipidprop.workflows.mrm.interference import Channel, find_crosstalk, matches
-from lipidprop.workflows.mrm.peaks import Rows, read_rows
+from lipidprop.models.model import Model
+from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of, opened
+from lipidprop.workflows.calibrate.workflow import calibrate
+from lipidprop.workflows.mrm.interference import Channel, matches
+from lipidprop.workflows.mrm.peaks.assays import Limits, Method, make_method
+from lipidprop.workflows.mrm.peaks.batch import Batch
+from lipidprop.workflows.mrm.peaks.choice import coeluting
+from lipidprop.workflows.mrm.peaks.raw import RawBatch
+from lipidprop.workflows.mrm.peaks.refinement import Assignment, assign, first_expectations
+from lipidprop.workflows.mrm.peaks.tabled import ListedPeak, TabledBatch
+from lipidprop.workflows.mrm.peaks.verdicts import Finding, Judge
+from lipidprop.workflows.mrm.peaks.views import attach_views
+from lipidprop.workflows.mrm.rows import CHANNEL, Rows, read_rows
 from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
 from lipidprop.workflows.mrm.targets import Target, make_targets
-from lipidprop.workflows.mrm.verdicts import Assay, Finding, Peak, Sample, apex
 
 COLUMNS = (
     *("sample", "name", "lipid", "lipid_class", "ion", "rt_min", "area", "rt_pred", "rt_low", "rt_high"),
     *("verdict", "status", "note"),
 )
 VERDICTS = ("confirmed", "ambiguous", "interfered", "missing")
-_CHANNEL = ["precursor_mz", "product_mz", "sign"]
+_FEWEST_TO_JUDGE = 4
+_AREA_DIGITS = 10
 
 
 def check_mrm(
-    peaks: TableSource,
+    peaks: TableSource | SpectraSource,
     calibration: CalibrationSource = None,
     *,
     transitions: TableSource | None = None,
@@ -38,75 +54,99 @@ def check_mrm(
     resolution: str = UNIT_RESOLUTION,
     model: ModelSource = "net",
 ) -> pd.DataFrame:
-    """Choose each lipid's peak: one row for each lipid, ion and sample.
+    """Choose each lipid's peak, the same in every sample: one row for each lipid, ion and sample.
 
     `verdict` is confirmed, ambiguous, interfered or missing, and `note` gives the reason.
 
     Args:
-        peaks: A Skyline report, or a table with a row for each peak: `name`, `product_mz`, `rt_min`, and
-            optionally `precursor_mz`, `adduct`, `area` and `sample`. A row without a time means no peak.
-        calibration: From `calibrate`, or a saved one's path.
-        transitions: The method's list, as from `schedule_mrm`. It then says which lipids and transitions were
-            measured, and `peaks` needs only the two m/z and the time.
+        peaks: mzML files with SRM chromatograms, or a folder of them. Or a Skyline report, a MassHunter export,
+            or a table with a row for each peak: `name`, `product_mz`, `rt_min`, and optionally `precursor_mz`,
+            `adduct`, `area` and `sample`. A row without a time means no peak.
+        calibration: From `calibrate`, or a saved one's path. Without it, the times in `transitions` make one.
+        transitions: The method's list, as from `schedule_mrm`. It says which lipids and transitions were
+            measured. mzML files need it; a table of peaks then needs only the two m/z and the time.
         coverage: The share of true peaks that the interval holds. A peak outside it is not confirmed.
         window_coverage: Likewise for the window. A peak outside it is not considered.
-        peak_width: At the base, in minutes. Apexes within half of it coincide.
+        peak_width: At the base, in minutes. In a table, apexes within half of it coincide. In chromatograms
+            the width is measured.
         resolution: The difference in m/z that the quadrupoles cannot resolve.
         model: "net", "lasso" or a checkpoint's path.
     """
     check_peak_width(peak_width)
-    reaches, tolerance = (t_quantile(coverage), t_quantile(window_coverage)), Tolerance.parse(resolution)
-    loaded = load_model(model)
-    fits = fits_of(calibration, loaded)
-    if fits.rt is None:
-        raise LipidpropError("Checking peaks needs retention times: give standards or a calibration.")
-    found = _read_peaks(read_table(peaks), needs_names=transitions is None)
-    method = found if transitions is None else _read_method(read_table(transitions))
-    if not method.entries:
+    quantiles, tolerance = (t_quantile(coverage), t_quantile(window_coverage)), Tolerance.parse(resolution)
+    loaded, files = load_model(model), chromatogram_files(peaks)
+    listed = None if transitions is None else _read_method(read_table(transitions))
+    calibrated = _calibration(calibration, listed, loaded)
+    found = None if files else _read_peaks(read_table(peaks), needs_names=listed is None)
+    rows = listed or found
+    if rows is None:
+        raise LipidpropError(
+            "Chromatograms do not name their lipids. Give the method's list as --transitions."
+        )
+    if not rows.entries:
         raise LipidpropError(
             "No row names a lipid. Add the names, or give the method's list as --transitions."
         )
-    targets = make_targets(method.names, method.entries, fits, loaded)
-    assays = _assays(targets, method, reaches, peak_width / 2, tolerance, is_whole=method is not found)
-    spoiled = _spoiled(found, method)
 
-    rows, elsewhere = [], []
-    for sample, by_lipid in _by_sample(found.frame, assays, tolerance, peak_width / 4):
-        judged = Sample(assays, by_lipid, peak_width / 2)
-        elsewhere.append(judged.share_elsewhere())
-        for index, target in enumerate(targets):
-            problem = spoiled.get((sample, index), spoiled.get((None, index), ""))
-            if index not in assays and target.status != "error":
-                problem = problem or "none of its rows has a product m/z"
-            finding = judged.finding(index) if index in assays and not problem else Finding("", problem)
-            rows.append(_row(sample, target, assays.get(index), finding))
-    frame = pd.DataFrame(rows, columns=list(COLUMNS))
-    if elsewhere and np.mean(elsewhere) > 0.5:
-        message = "Most peaks lie outside their windows. Are the standards from the same LC method?"
-        warn(message)
-    counts = Counter(frame["verdict"])
-    tally = [f"{counts[verdict]} {verdict}" for verdict in VERDICTS] + [f"{counts['']} with an error"] * (
-        "" in counts
-    )
-    samples = frame["sample"].nunique()
-    log.info(
-        "Checked %d lipids%s: %s.", len(targets), f" in {samples} samples" * (samples > 1), ", ".join(tally)
-    )
+    fits = fits_of(calibrated, loaded)
+    targets = make_targets(rows.names, rows.entries, fits, loaded)
+    times = _by_target(listed, "rt_min") if listed else np.full(len(targets), np.nan)
+    expected = first_expectations(targets, times, fits, loaded, peak_width)
+    limits = Limits(quantiles[0], max(quantiles), peak_width / 2)
+    method = make_method(targets, expected, rows, limits, tolerance, is_whole=listed is not None)
+    with ExitStack() as stack:
+        batch: Batch
+        if found:
+            batch = _tabled(found, method, tolerance, peak_width)
+        else:
+            spool = stack.enter_context(tempfile.TemporaryFile())
+            batch = RawBatch(files, method.channels, method.links, tolerance, peak_width, spool)
+        method = method.acquired(np.any(batch.acquired, axis=0))
+        groups = {i: coeluting(one, batch.peaks, allow_unseen=not found) for i, one in method.assays.items()}
+        assignment = assign(method.assays, groups, batch.spans, calibrated, loaded)
+        judge = Judge(batch, method.channels, assignment, groups)
+
+    frame = _result(targets, batch, judge, assignment, _spoiled(found, rows))
+    if (rows.frame["standard"] != "").any():
+        standards = _by_target(replace(rows, frame=rows.frame.replace({"standard": {"": None}})), "standard")
+        frame["internal_standard"] = pd.Series(standards[frame.index % len(targets)], frame.index).fillna("")
+    frame = frame.reset_index(drop=True)
+    _report(frame, len(targets), batch, [not assignment.candidates[i] for i in groups if groups[i]])
+    if isinstance(batch, RawBatch):
+        attach_views(frame, batch, method.channels, assignment.assays, judge)
     return frame
 
 
+def _calibration(given: CalibrationSource, listed: Rows | None, model: Model) -> Calibration:
+    calibration = opened(given, model)
+    if calibration is None and listed:
+        lipids = [entry.lipid.name if entry.lipid else None for entry in listed.entries]
+        own = pd.DataFrame({"name": lipids, "rt_min": _by_target(listed, "rt_min")}).dropna()
+        calibration = calibrate(own, model=model) if own["name"].nunique() > 1 else None
+    if calibration is None or fits_of(calibration, model).rt is None:
+        raise LipidpropError("Checking peaks needs retention times: give standards or a calibration.")
+    return calibration
+
+
+def _by_target(rows: Rows, column: str) -> np.ndarray:
+    """The first value that each lipid's rows have."""
+    return rows.frame.groupby("index")[column].first().reindex(range(len(rows.entries))).to_numpy()
+
+
 def _read_peaks(table: Table, *, needs_names: bool) -> Rows:
+    table = table.by_sample()
     table.require(*["name"] * needs_names, "rt_min")
     if "explicit" in table.columns["rt_min"].lower():
         raise LipidpropError(
             f"{table.source} has only {table.columns['rt_min']!r}, which is a setting of the method. "
             "Export a report with each transition's measured Retention Time."
         )
-    rows = read_rows(table)
+    # MassHunter's default export has no m/z, and names stand for transitions wherever the method is given.
+    rows = read_rows(table, needs_products=table.format != "masshunter" and needs_names)
     frame = rows.frame
-    nameless = frame["index"] < 0
-    if (lost := nameless & (frame["precursor_mz"].isna() | (frame["problem"] != ""))).any():
-        first = int(np.argmax(lost))
+    is_placed = frame["precursor_mz"].notna() & rows.has_products & (frame["problem"] == "")
+    if (lost := (frame["index"] < 0) & ~is_placed).any():
+        first = int(lost.idxmax())
         problem = frame["problem"][first] or f"{table.where(first)}: it has no name and no precursor m/z"
         if lost.all():
             raise LipidpropError(f"No peak can be used. {problem}.")
@@ -116,133 +156,105 @@ def _read_peaks(table: Table, *, needs_names: bool) -> Rows:
 
 def _read_method(table: Table) -> Rows:
     table.require("name")
-    return read_rows(table)
+    rows = read_rows(table)
+    if (kind := table.find("window_from")) and (centre := table.find("rt_centre")):
+        times = table.numbers(centre).where(table.original[kind] == "measured")
+        return replace(rows, frame=rows.frame.assign(rt_min=times))
+    return rows
 
 
-def _spoiled(found: Rows, method: Rows) -> dict[tuple[str | None, int], str]:
-    """By sample (None for all) and lipid, the first row that could not be read. It may hold the true peak."""
-    indices = {
-        (entry.lipid, entry.ion): index for index, entry in enumerate(method.entries) if not entry.error
-    }
-    spoiled: dict[tuple[str | None, int], str] = {}
-    for rows in [found] if method is found else [found, method]:
+def _tabled(found: Rows, method: Method, tolerance: Tolerance, peak_width: float) -> TabledBatch:
+    """A peak counts for every lipid that has its transition, under whichever name the table has it."""
+    numbers, samples = pd.factorize(found.frame["sample"])
+    keys = CHANNEL if found.has_products else ["index"]
+    usable = found.frame.assign(sample=numbers).dropna(subset=[*keys, "rt_min"])
+    distinct = usable[keys].drop_duplicates().itertuples(index=False)
+    if found.has_products:
+        places = matches([Channel(*values) for values in distinct], method.channels, tolerance)
+    else:
+        places = [_quantifiers(found, index, method) if index >= 0 else [] for (index,) in distinct]
+    usable = usable.assign(group=usable.groupby(keys, sort=False).ngroup())
+    listed = [
+        ListedPeak(sample, channel, rt, area)
+        for sample, group, rt, area in usable[["sample", "group", "rt_min", "area"]].itertuples(index=False)
+        for channel in places[group]
+    ]
+    exported = np.full(len(method.channels), found.has_products)
+    exported[[assay.channels[0] for assay in method.assays.values()]] = True
+    return TabledBatch(list(samples), listed, method.links, peak_width, exported)
+
+
+def _quantifiers(found: Rows, index: int, method: Method) -> list[int]:
+    """Without m/z, a peak is that of its name in the method, or else of its lipid."""
+    name, lipid, assays = found.names[index], found.entries[index].lipid, method.assays.values()
+    own = [assay for assay in assays if assay.target.name == name]
+    return [assay.channels[0] for assay in own or [a for a in assays if a.target.entry.lipid == lipid]]
+
+
+def _spoiled(found: Rows | None, method: Rows) -> dict[int, dict[str | None, str]]:
+    """By lipid and sample (None for all), the first row that could not be read. It may hold the true peak."""
+    indices: dict[object, list[int]] = {}
+    for index, entry in enumerate(method.entries):
+        if not entry.error:
+            indices.setdefault((entry.lipid, entry.ion), []).append(index)
+    spoiled: dict[int, dict[str | None, str]] = {}
+    for rows in [method] if found is None or found is method else [found, method]:
         bad = rows.frame[(rows.frame["problem"] != "") & (rows.frame["index"] >= 0)]
         for sample, index, problem in bad[["sample", "index", "problem"]].itertuples(index=False):
-            entry = rows.entries[index]
-            if (entry.lipid, entry.ion) in indices:
-                spoiled.setdefault(
-                    (sample if rows is found else None, indices[entry.lipid, entry.ion]), problem
-                )
+            for place in indices.get((rows.entries[index].lipid, rows.entries[index].ion), ()):
+                spoiled.setdefault(place, {}).setdefault(sample if rows is found else None, problem)
     return spoiled
 
 
-def _assays(
+def _result(
     targets: Sequence[Target],
-    method: Rows,
-    reaches: tuple[float, float],
-    margin: float,
-    tolerance: Tolerance,
-    *,
-    is_whole: bool,
-) -> dict[int, Assay]:
-    """The targets that can be judged. `is_whole` says that `method` lists every transition that was measured."""
-    channels: dict[int, list[Channel]] = defaultdict(list)
-    listed = method.frame[(method.frame["index"] >= 0) & (method.frame["product_mz"] > 0)]
-    for index, *values in listed[["index", *_CHANNEL]].drop_duplicates().itertuples(index=False):
-        channel = Channel(*values)
-        if targets[index].status != "error" and not _is_among(channel.product_mz, channels[index], tolerance):
-            channels[index].append(channel)
-    every = [channel for own in channels.values() for channel in own]
-    sources = [target.ions if index in channels else None for index, target in enumerate(targets)]
-    crosstalk = iter(find_crosstalk(every, sources, tolerance))
-    assays = {}
-    for index, own in channels.items():
-        target = targets[index]
-        usual = [product.mz for product in target.ions.monitored] if target.ions else []
-        absent = tuple(mz for mz in usual if not _is_among(mz, own, tolerance))
-        assays[index] = Assay(
-            target,
-            tuple(own),
-            tuple(
-                tuple(talk for talk in next(crosstalk) if _are_distinct(target, targets[talk.source]))
-                for _ in own
-            ),
-            # A method with none of the usual products has chosen its own.
-            unlisted=() if is_whole or len(absent) == len(usual) else absent,
-            shows_chains=_shows_chains(target, own, tolerance),
-            interval=target.interval(reaches[0], margin),
-            window=target.interval(max(reaches), margin),
+    batch: Batch,
+    judge: Judge,
+    assignment: Assignment,
+    spoiled: dict[int, dict[str | None, str]],
+) -> pd.DataFrame:
+    """Sample by sample, indexed by sample · targets + target."""
+    count, size = len(batch.samples), len(targets)
+    columns = {name: np.empty((count, size), object) for name in ("verdict", "note")}
+    columns |= {name: np.full((count, size), np.nan) for name in ("rt_min", "area")}
+    expected, is_shown = np.full((3, count, size), np.nan), np.ones((count, size), bool)
+    for index, target in enumerate(targets):
+        assay, problems = assignment.assays.get(index), spoiled.get(index, {})
+        findings: Iterator[Finding] = repeat(
+            Finding("", "none of its rows has a product m/z" * (target.status != "error"))
         )
-    return assays
+        expected[0, :, index] = target.rt_pred
+        if assay:
+            findings = judge.findings(index)
+            drift = batch.drift.of_all(assay.expected.rt)
+            expected[:, :, index] = np.add.outer((assay.expected.rt, *assay.interval), drift).clip(0)
+            # A method that is split over injections has each lipid in only some of the files.
+            acquired = batch.acquired[:, assay.channels].any(axis=1)
+            is_shown[:, index] = acquired | ~acquired.any()
+        judged = [
+            Finding("", problem) if (problem := problems.get(sample, problems.get(None))) else finding
+            for sample, finding in zip(batch.samples, findings, strict=False)
+        ]
+        notes = {reason: join_notes(reason, target.note) for reason in {one.reason for one in judged}}
+        columns["verdict"][:, index] = [one.verdict for one in judged]
+        columns["note"][:, index] = [notes[one.reason] for one in judged]
+        columns["rt_min"][:, index] = np.round([one.rt for one in judged], 3)
+        columns["area"][:, index] = [float(f"{one.area:.{_AREA_DIGITS}g}") for one in judged]
+    columns |= dict(zip(("rt_pred", "rt_low", "rt_high"), expected.round(3), strict=True))
+    about = pd.DataFrame([{**target.identity(), "status": target.status} for target in targets])
+    frame = about.take(np.tile(np.arange(size), count)).reset_index(drop=True)
+    frame = frame.assign(sample=np.repeat(batch.samples, size), **{k: v.ravel() for k, v in columns.items()})
+    frame["status"] = frame["status"].where(frame["verdict"] != "", "error")
+    return frame.loc[is_shown.ravel(), list(COLUMNS)]
 
 
-def _are_distinct(one: Target, other: Target) -> bool:
-    """A sum composition is no rival to the species that it includes."""
-    a, b = one.entry.lipid, other.entry.lipid
-    if one is other or not a or not b:
-        return False
-    return a.sum_name != b.sum_name or a.sum_name not in (a.name, b.name)
-
-
-def _shows_chains(target: Target, channels: Sequence[Channel], tolerance: Tolerance) -> bool:
-    lipid, ions = target.entry.lipid, target.ions
-    if not lipid or not ions or not lipid.chains_known or len(lipid.chains) < 2:
-        return True
-    # A product that is not on record may well be specific.
-    general = [product.mz for product in ions.formed if not product.names_a_chain]
-    return not all(any(_is_among(mz, [channel], tolerance) for mz in general) for channel in channels)
-
-
-def _is_among(product_mz: float, channels: Sequence[Channel], tolerance: Tolerance) -> bool:
-    return any(abs(channel.product_mz - product_mz) <= tolerance.width(product_mz) for channel in channels)
-
-
-def _by_sample(
-    frame: pd.DataFrame, assays: dict[int, Assay], tolerance: Tolerance, same_peak: float
-) -> Iterator[tuple[str, dict[int, list[list[Peak]]]]]:
-    """For each sample and lipid, the peaks in each channel, under whichever name the table has them."""
-    usable = frame.dropna(subset=[*_CHANNEL, "rt_min"])
-    usable = usable.assign(channel=usable.groupby(_CHANNEL, sort=False).ngroup())
-    present = [Channel(*values) for values in usable[_CHANNEL].drop_duplicates().itertuples(index=False)]
-    wanted = [channel for assay in assays.values() for channel in assay.channels]
-    found = iter(matches(wanted, present, tolerance))
-    sources = {index: [next(found) for _ in assay.channels] for index, assay in assays.items()}
-    peaks: dict[tuple[str, int], list[Peak]] = defaultdict(list)
-    for sample, channel, rt, area in usable[["sample", "channel", "rt_min", "area"]].itertuples(index=False):
-        peaks[sample, channel].append(Peak(rt, area))
-    for sample in frame["sample"].unique():
-        yield (
-            sample,
-            {
-                index: [
-                    _once([peak for number in numbers for peak in peaks.get((sample, number), ())], same_peak)
-                    for numbers in channels
-                ]
-                for index, channels in sources.items()
-            },
-        )
-
-
-def _once(peaks: list[Peak], same_peak: float) -> list[Peak]:
-    """Lipids that share a transition list the same peak, each under its own name."""
-    kept: list[Peak] = []
-    for peak in sorted(peaks, key=lambda peak: -peak.area if peak.area > 0 else 0):
-        if all(abs(peak.rt - other.rt) > same_peak for other in kept):
-            kept.append(peak)
-    return sorted(kept)
-
-
-def _row(sample: str, target: Target, assay: Assay | None, finding: Finding) -> dict[str, object]:
-    low, high = assay.interval if assay else (np.nan, np.nan)
-    return {
-        "sample": sample,
-        **target.identity(),
-        "rt_min": round(apex(finding.group), 3) if finding.group else np.nan,
-        "area": sum(peak.area for peak in finding.group) if finding.group else np.nan,
-        "rt_pred": target.rt_pred,
-        "rt_low": low,
-        "rt_high": high,
-        "verdict": finding.verdict,
-        "status": target.status if finding.verdict else "error",
-        "note": join_notes(finding.reason, target.note),
-    }
+def _report(frame: pd.DataFrame, lipids: int, batch: Batch, elsewhere: list[bool]) -> None:
+    """`elsewhere` says, for each lipid with a peak in all its transitions, whether none is in its window."""
+    if len(elsewhere) >= _FEWEST_TO_JUDGE and np.mean(elsewhere) > 0.5:
+        warn("Most peaks lie outside their windows. Are the standards from the same LC method?")
+    if (drifts := np.abs(batch.drift.shifts).max(axis=1)).any():
+        log.info("Followed a drift of up to %.2f min, in %s.", drifts.max(), batch.samples[drifts.argmax()])
+    counts, samples = Counter(frame["verdict"]), len(batch.samples)
+    tally = [f"{counts[verdict]} {verdict}" for verdict in VERDICTS]
+    tally += [f"{counts['']} with an error"] * ("" in counts)
+    log.info("Checked %d lipids%s: %s.", lipids, f" in {samples} samples" * (samples > 1), ", ".join(tally))

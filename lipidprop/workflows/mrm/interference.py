@@ -1,6 +1,7 @@
 """Which lipids give a signal in which other lipid's transitions."""
 
 from collections.abc import Sequence
+from math import isnan
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,21 @@ class Channel(NamedTuple):
     precursor_mz: float
     product_mz: float
     sign: int  # of the charge; 0 if it is not known
+
+    @property
+    def label(self) -> str:
+        return (
+            "its transition" if isnan(self.product_mz) else f"{self.precursor_mz:.1f} > {self.product_mz:.1f}"
+        )
+
+
+class IsotopeLink(NamedTuple):
+    """Whatever elutes in the source channel also shows in the heavier one, at this share."""
+
+    channel: int
+    source: int
+    isotope: int
+    share: float
 
 
 class Crosstalk(NamedTuple):
@@ -74,3 +90,45 @@ def _signals(index: int, source: Fragmentation) -> list[tuple[Channel, Crosstalk
                     )
                     signals.append((channel, Crosstalk(index, isotope, share, product_mz)))
     return signals
+
+
+def isotope_links(
+    channels: Sequence[Channel], ions: Sequence[Fragmentation | None], tolerance: Tolerance
+) -> list[IsotopeLink]:
+    """The channels that hold another's M+1 to M+3, lightest source first. `ions` has each channel's lipid."""
+    links: list[IsotopeLink] = []
+    alike = matches(channels, channels, tolerance)
+    heavier, makers = [], []
+    for source, (channel, ion) in enumerate(zip(channels, ions, strict=True)):
+        if ion is None or isnan(channel.product_mz):
+            continue
+        kept, lost = _parts(channel, ion, tolerance)
+        for isotope in range(1, len(kept)):
+            for in_product in range(isotope + 1):
+                precursor = channel.precursor_mz + isotope * ISOTOPE_STEP / abs(ion.precursor.charge)
+                heavier.append(
+                    Channel(precursor, channel.product_mz + in_product * ISOTOPE_STEP, channel.sign)
+                )
+                makers.append((source, isotope, kept[in_product] * lost[isotope - in_product]))
+    taken: set[tuple[int, int]] = set()
+    for (source, isotope, share), places in zip(makers, matches(heavier, channels, tolerance), strict=True):
+        for place in places:
+            # Lipids that share a transition give one signal between them.
+            if share > 0 and place not in alike[source] and (place, source) not in taken:
+                taken.update((place, twin) for twin in alike[source])
+                links.append(IsotopeLink(place, source, isotope, share))
+    return sorted(links, key=lambda link: channels[link.source].precursor_mz)
+
+
+def _parts(channel: Channel, ion: Fragmentation, tolerance: Tolerance) -> list[tuple[float, ...]]:
+    """M to M+3 of the product and of the loss. A product not on record takes its share by mass."""
+    whole = ion.precursor.formula
+    product = min(ion.formed, key=lambda product: abs(product.mz - channel.product_mz))
+    if abs(product.mz - channel.product_mz) <= tolerance.width(product.mz):
+        firsts = [envelope(part)[:2] for part in (product.formula, whole - product.formula)]
+    else:
+        m1, m2 = envelope(whole)[:2]
+        kept = min(channel.product_mz / whole.mass, 1.0)
+        firsts = [(part * m1, part * (m2 - m1**2 / 2) + (part * m1) ** 2 / 2) for part in (kept, 1 - kept)]
+    # With heavy atoms rare and independent, M+3 follows from the two before it.
+    return [(1.0, m1, m2, m1 * m2 - m1**3 / 3) for m1, m2 in firsts]

@@ -1,26 +1,27 @@
 """Lipids in, a scheduled transition list out."""
 
-from dataclasses import replace
-from math import hypot, isnan
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.estimate import DEFAULT_COVERAGE, t_quantile
 from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.chem.ions.tolerance import Tolerance
-from lipidprop.chem.ions.transitions import ANIONS, mrm_ion
-from lipidprop.chem.names.reader import resolve_adduct
 from lipidprop.errors import LipidpropError
-from lipidprop.io.tables.table import Table, TableSource, read_table
-from lipidprop.messages import join_notes, log, warn
+from lipidprop.io.tables.table import TableSource, read_table
+from lipidprop.messages import join_notes, log, warn, warn_of
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate.result import CalibrationSource, fits_of
 from lipidprop.workflows.calibrate.workflow import given_or_own
-from lipidprop.workflows.entries import Entry, first_rows, read_entries
-from lipidprop.workflows.mrm.interference import Channel, Crosstalk, find_crosstalk
-from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
+from lipidprop.workflows.mrm import settings
+from lipidprop.workflows.mrm.feasibility import Demand, Timing, plan
+from lipidprop.workflows.mrm.listing import list_transitions
+from lipidprop.workflows.mrm.requests import carried_columns, read_requests, stated_energies
+from lipidprop.workflows.mrm.rows import named_standards
+from lipidprop.workflows.mrm.standards import internal_standards
 from lipidprop.workflows.mrm.targets import Target, make_targets
+from lipidprop.workflows.mrm.windows import Windows, make_windows
+from lipidprop.workflows.results import beside_input
 
 COLUMNS = (
     *("name", "lipid", "lipid_class", "formula", "ion", "precursor_mz", "product_mz", "product"),
@@ -34,10 +35,11 @@ COLUMNS = (
         "status",
         "note",
     ),
+    *("polarity", "quantifier", "internal_standard", "collision_energy", "collision_energy_from"),
+    *("rt_centre", "window_from"),
 )
+_TEXTS = ("product", "interferes_with", "separated_from", "polarity", "collision_energy_from")
 _MOST_LISTED = 5
-# Keeps a cell readable, and within what a spreadsheet holds.
-_MOST_IN_A_CELL = 20
 
 
 def schedule_mrm(
@@ -47,160 +49,196 @@ def schedule_mrm(
     adduct: str | None = None,
     polarity: str | None = None,
     anion: str = "formate",
-    window_coverage: float = WINDOW_COVERAGE,
-    peak_width: float = PEAK_WIDTH,
-    resolution: str = UNIT_RESOLUTION,
+    window_coverage: float = settings.WINDOW_COVERAGE,
+    peak_width: float = settings.PEAK_WIDTH,
+    resolution: str = settings.UNIT_RESOLUTION,
+    measured_times: bool = True,
+    drift_min: float = settings.DRIFT_MIN,
+    max_window_min: float | None = None,
+    min_dwell_ms: float | None = None,
+    drop_qualifiers: bool = False,
+    cycle_time_s: float = settings.CYCLE_TIME_S,
+    pause_ms: float = settings.PAUSE_MS,
+    switch_ms: float = settings.SWITCH_MS,
     model: ModelSource = "net",
 ) -> pd.DataFrame:
     """A scheduled transition list: one row for each transition, and one for each lipid that has an error.
 
     `rt_low` to `rt_high` is the acquisition window. `interferes_with` names the other lipids of the list that
-    give a signal in the row's transition, in an overlapping window. `separated_from` names those that would,
-    were their windows not apart.
+    give a signal in the row's transition and that RT may not separate, and `separated_from` the others.
+    The input's own columns follow the list's.
 
     Args:
-        lipids: Names, or a table with `name` and optionally `adduct`.
+        lipids: Names, or a table with `name` and optionally `adduct`, `polarity`, `rt_min`, `collision_energy`,
+            `internal_standard`, and transitions of its own in `precursor_mz` and `product_mz`.
         calibration: From `calibrate`, or a saved one's path. Without it, rows marked as standards in
-            `lipids` are used. With neither, the list has no windows.
+            `lipids` are used. With neither, only rows with a time have windows.
         adduct: The ion for rows that give none.
         polarity: "positive" or "negative", for rows that give no adduct. By default each class has its own.
         anion: "formate" or "acetate": the eluent's, which PC and others take up in negative mode.
         window_coverage: The share of peaks that the windows should hold.
         peak_width: At the base, in minutes. Windows are wider by this, and closer peaks are not separated.
         resolution: The difference in m/z that the quadrupoles cannot resolve.
+        measured_times: Centre a window on its row's own time, where there is one.
+        drift_min: How far a peak may drift from a measured time, to each side.
+        max_window_min: No window is wider than this, in all.
+        min_dwell_ms: Narrow the windows and split the list until every transition gets this dwell time.
+            Adds the column `injection`, from 1. Internal standards come once in each injection.
+        drop_qualifiers: Let `min_dwell_ms` keep only the quantifiers where that saves an injection.
+        cycle_time_s: The time in which every transition is measured once.
+        pause_ms: The instrument's pause after each transition.
+        switch_ms: Its time to change polarity, spent twice in a cycle that has both.
         model: "net", "lasso" or a checkpoint's path.
     """
-    check_peak_width(peak_width)
-    quantile, tolerance = t_quantile(window_coverage), Tolerance.parse(resolution)
+    settings.check_peak_width(peak_width)
+    tolerance = Tolerance.parse(resolution)
     if adduct and polarity not in (None, parse_adduct(adduct).polarity):
         raise LipidpropError(f"The adduct {adduct} is not {polarity}. Give only one of adduct and polarity.")
+    if max_window_min is not None and max_window_min < peak_width:
+        raise LipidpropError(
+            f"max_window_min is {max_window_min:g}, less than a peak's width of {peak_width:g} min."
+        )
+    if drop_qualifiers and min_dwell_ms is None:
+        raise LipidpropError("drop_qualifiers needs min_dwell_ms: qualifiers go only to reach a dwell time.")
     table = read_table(lipids)
     table.require("name")
     loaded = load_model(model)
-    calibration = given_or_own(calibration, table, loaded)
-    fits = fits_of(calibration, loaded)
-    first_rows, names, entries = _distinct(table, adduct, polarity, anion)
-    targets = make_targets(names, entries, fits, loaded)
-    frame = _transitions(targets, quantile, peak_width, tolerance)
-    _report(frame, targets, [table.where(row) for row in first_rows], has_rt=fits.rt is not None)
-    return frame
+    fits = fits_of(given_or_own(calibration, table, loaded), loaded)
+    requests = read_requests(table, adduct, polarity, anion)
+    targets = make_targets([one.name for one in requests], [one.entry for one in requests], fits, loaded)
 
+    times, named = table.fields["rt_min"].to_numpy(), named_standards(table, table.fields["name"]).to_numpy()
+    measured = np.array([_time(times[one.rows]) if measured_times else np.nan for one in requests])
+    windows = make_windows(targets, measured, window_coverage, peak_width, drift_min)
+    named_first = [next(filter(None, named[one.rows]), "") for one in requests]
+    standards = np.array(internal_standards(targets, named_first, windows.centre.tolist()), object)
+    rows = list_transitions(targets, requests, stated_energies(table), windows, peak_width, tolerance)
+    rows = rows.reindex(columns=[*COLUMNS, "target", "row"])
+    rows["internal_standard"] = standards[rows["target"].to_numpy(int)]
+    _report(rows, targets, [table.where(one.rows[0]) for one in requests], windows)
 
-def _distinct(
-    table: Table, adduct: str | None, polarity: str | None, anion: str
-) -> tuple[list[int], list[str], list[Entry]]:
-    """Each lipid and ion once, however it was spelled: its first row, its name there, and its entry."""
-    entries, codes = read_entries(table.fields)
-    distinct: dict[object, tuple[int, str, Entry]] = {}
-    took_anion = set()
-    for row, entry in zip(first_rows(codes).tolist(), entries, strict=True):
-        lipid, name = entry.lipid, table.fields["name"][row] or table.fields["smiles"][row]
-        if lipid and not entry.error and not entry.ion:
-            ion = resolve_adduct(lipid, adduct) if adduct else mrm_ion(lipid, polarity, anion)
-            entry = replace(entry, ion=ion)
-            if not adduct and ion.name == ANIONS[anion]:
-                took_anion.add(lipid.lipid_class)
-        elif lipid is None and table.problems[row]:
-            entry = replace(entry, error=table.problems[row])
-        key = row if entry.error else (lipid, entry.ion)
-        first, first_name, kept = distinct.setdefault(key, (row, name, entry))
-        if name != first_name:
-            distinct[key] = (
-                first,
-                first_name,
-                replace(kept, remark=join_notes(kept.remark, f"also listed as {name}")),
-            )
-    if took_anion:
-        log.info(
-            "Took %s as %s. If your eluent has no %s, change --anion.",
-            ", ".join(sorted(took_anion)),
-            ANIONS[anion],
-            anion,
+    half = np.minimum(windows.half, (max_window_min or np.inf) / 2)
+    if min_dwell_ms is not None:
+        timing = Timing(cycle_time_s, pause_ms, switch_ms)
+        rows, half = _in_injections(
+            rows, targets, windows._replace(half=half), timing, min_dwell_ms, drop_qualifiers
         )
-    kept_rows = list(distinct.values())
-    return [row[0] for row in kept_rows], [row[1] for row in kept_rows], [row[2] for row in kept_rows]
+    _report_narrowing(windows, half, peak_width)
+    frame = _with_windows(rows, windows, half)
+    carried = carried_columns(table, COLUMNS).iloc[rows["row"].to_numpy(int)]
+    joined = beside_input(carried, frame)
+    return joined[[*frame.columns, *joined.columns[: carried.shape[1]]]]
 
 
-def _transitions(
-    targets: list[Target], quantile: float, peak_width: float, tolerance: Tolerance
-) -> pd.DataFrame:
-    windows = [target.interval(quantile, peak_width / 2) for target in targets]
-    channels = [
-        Channel(target.ions.precursor.mz, product.mz, int(np.sign(product.charge)))
-        for target in targets
-        if target.ions
-        for product in target.ions.monitored
+def _time(times: np.ndarray) -> float:
+    """The median of a lipid's rows, and always one of them: two peaks have no peak between them."""
+    known = np.sort(times[times > 0])
+    return float(known[(len(known) - 1) // 2]) if len(known) else np.nan
+
+
+def _in_injections(
+    rows: pd.DataFrame,
+    targets: Sequence[Target],
+    windows: Windows,
+    timing: Timing,
+    dwell_ms: float,
+    drop_qualifiers: bool,
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The rows with their injections, and each window's half-width."""
+    owner = rows["target"].to_numpy(int)
+    usable = np.array([target.status != "error" for target in targets], bool)
+    if not usable.any():
+        return rows.assign(injection=pd.array([None] * len(rows), "Int64")), windows.half
+    # A lipid without a time is measured throughout.
+    is_timed, end = np.isfinite(windows.centre), np.nanmax(windows.centre + windows.half, initial=1.0)
+    standards = set(rows["internal_standard"])
+    wanted = Demand(
+        centre=np.where(is_timed, windows.centre, 0.0),
+        half=np.where(is_timed, windows.half, end),
+        least_half=np.where(is_timed, windows.least_half, end),
+        transitions=np.bincount(owner),
+        negative=np.bincount(owner, rows["polarity"] == "negative") > 0,
+        is_standard=np.array([target.name in standards for target in targets]),
+    ).take(usable)
+    granted, injections = plan(wanted, timing, dwell_ms, drop_qualifiers=drop_qualifiers)
+    half, is_bare = windows.half.copy(), np.zeros(len(targets), bool)
+    half[usable], is_bare[usable] = granted.half, granted.transitions < wanted.transitions
+    places = np.zeros((len(injections), len(targets)), bool)
+    places[:, usable] = injections
+
+    is_kept = ~is_bare[owner] | rows["quantifier"].eq(True).to_numpy()
+    notes = [
+        join_notes(note, "its qualifiers were dropped for dwell time" * bool(bare))
+        for note, bare in zip(rows["note"], is_bare[owner], strict=True)
     ]
-    crosstalk = iter(find_crosstalk(channels, [target.ions for target in targets], tolerance))
-    doubt = t_quantile(DEFAULT_COVERAGE)
-    rows: list[dict[str, object]] = []
-    for index, target in enumerate(targets):
-        low, high = windows[index]
-        shared = {**target.identity(), "status": target.status, "note": target.note}
-        if not target.ions:
-            rows.append({**shared, "product": "", "interferes_with": "", "separated_from": ""})
-            continue
-        for product in target.ions.monitored:
-            near: list[str] = []
-            apart: list[str] = []
-            others = (talk for talk in next(crosstalk) if talk.source != index)
-            for talk in sorted(others, key=lambda talk: abs(targets[talk.source].rt_pred - target.rt_pred)):
-                source_low, source_high = windows[talk.source]
-                is_apart = source_low > high or source_high < low
-                text = _describe(talk, targets[talk.source], target, is_apart, peak_width, doubt)
-                (apart if is_apart else near).append(text)
-            rows.append(
-                {
-                    **shared,
-                    "precursor_mz": round(target.ions.precursor.mz, 5),
-                    "product_mz": round(product.mz, 5),
-                    "product": product.name,
-                    "product_charge": product.charge,
-                    "rt_pred": target.rt_pred,
-                    "rt_low": low,
-                    "rt_high": high,
-                    "interferes_with": _cell(near),
-                    "separated_from": _cell(apart),
-                    "note": join_notes(target.ions.note, target.note),
-                }
-            )
-    return pd.DataFrame(rows, columns=list(COLUMNS)).astype({"product_charge": "Int64"})
-
-
-def _describe(
-    talk: Crosstalk, source: Target, target: Target, is_apart: bool, peak_width: float, doubt: float
-) -> str:
-    """Such as "HexCer d18:1/18:0 (M+1 at 28%, 0.35 min later, RT may not separate them)"."""
-    signal = talk.peak + (f" at {100 * talk.share:.2g}%" if talk.isotope else "")
-    gap = source.rt_pred - target.rt_pred
-    if isnan(gap):
-        return f"{source.name} ({signal}, RT not known)"
-    if is_apart or abs(gap) > peak_width + doubt * hypot(source.rt_scale, target.rt_scale):
-        outcome = "RT separates them"
+    rows = rows.assign(note=notes)
+    parts = [rows[is_kept & has[owner]].assign(injection=number) for number, has in enumerate(places, 1)]
+    if len(parts) == 1:
+        log.info("The list fits into one injection with a dwell time of %g ms.", dwell_ms)
     else:
-        outcome = "RT may not separate them" if abs(gap) > peak_width else "RT does not separate them"
-    return f"{source.name} ({signal}, {abs(gap):.2f} min {'later' if gap > 0 else 'earlier'}, {outcome})"
+        sizes = ", ".join(str(len(part)) for part in parts)
+        shared = f" {wanted.is_standard.sum()} internal standards are repeated in them." * bool(
+            wanted.is_standard.any()
+        )
+        warn(
+            f"A dwell time of {dwell_ms:g} ms takes {len(parts)} injections, of {sizes} transitions.{shared}"
+        )
+    if is_bare.any():
+        warn(
+            f"Dropped {(~is_kept).sum()} qualifier transitions of {is_bare.sum()} lipids. Their peaks cannot be "
+            "cross-checked, and isomers that share the quantifier are told apart by RT alone."
+        )
+    together = pd.concat([*parts, rows[~usable[owner]]]).sort_index(kind="stable")
+    return together.astype({"injection": "Int64"}), half
 
 
-def _cell(texts: list[str]) -> str:
-    """Joined by a bar, since names hold semicolons."""
-    more = len(texts) - _MOST_IN_A_CELL
-    return " | ".join(texts[:_MOST_IN_A_CELL] + [f"and {more} more"] * (more > 0))
+def _with_windows(rows: pd.DataFrame, windows: Windows, half: np.ndarray) -> pd.DataFrame:
+    owner = rows["target"].to_numpy(int)
+    centre = np.where(rows["precursor_mz"].notna(), windows.centre[owner], np.nan)
+    kinds = np.select([np.isnan(centre), windows.is_measured[owner]], ["", "measured"], "predicted")
+    frame = rows.drop(columns=["target", "row"]).assign(
+        rt_low=(centre - half[owner]).clip(0).round(3),
+        rt_high=(centre + half[owner]).round(3),
+        rt_centre=centre.round(3),
+        window_from=kinds,
+        quantifier=rows["quantifier"].eq(True),
+        **{
+            column: rows[column].astype(object).where(rows[column].notna(), "").astype(str)
+            for column in _TEXTS
+        },
+    )
+    return frame.astype({"product_charge": "Int64"}).reset_index(drop=True)
 
 
-def _report(frame: pd.DataFrame, targets: list[Target], indices: list[str], *, has_rt: bool) -> None:
+def _report_narrowing(windows: Windows, half: np.ndarray, peak_width: float) -> None:
+    if (narrowed := half < windows.half).any():
+        before, after = (windows.expected_losses(one, peak_width) for one in (windows.half, half))
+        warn(
+            f"Narrowed {narrowed.sum()} windows, from a median {2 * np.median(windows.half[narrowed]):.2f} to "
+            f"{2 * np.median(half[narrowed]):.2f} min. Expect about {after:.0f} predicted peaks to be cut or lost, "
+            f"in place of {before:.0f}. More standards, or measured times, narrow windows at no cost."
+        )
+
+
+def _report(rows: pd.DataFrame, targets: Sequence[Target], places: list[str], windows: Windows) -> None:
     failed = [
-        (index, target) for index, target in zip(indices, targets, strict=True) if target.status == "error"
+        (place, target) for place, target in zip(places, targets, strict=True) if target.status == "error"
     ]
-    usable = frame[frame["status"] != "error"]
+    usable = rows[rows["status"] != "error"]
     log.info(
         "Listed %d transitions for %d of %d lipids.", len(usable), len(targets) - len(failed), len(targets)
     )
-    for index, target in failed[:_MOST_LISTED]:
-        log.info("%s: %s", index, target.note)
-    if not has_rt:
-        message = "The list is not scheduled: windows need standards from your LC method."
-        warn(message)
+    for place, target in failed[:_MOST_LISTED]:
+        log.info("%s: %s", place, target.note)
+    if (usable["collision_energy_from"] == "starting value").any():
+        log.info("Collision energies that the input does not give are starting values. Optimise them.")
+    if np.isnan(windows.centre).all():
+        warn("The list is not scheduled: windows need standards from your LC method.")
+    else:
+        untimed = usable["name"][np.isnan(windows.centre[usable["target"].to_numpy(int)])].unique()
+        warn_of(
+            untimed, "These lipids have no time, and so no window", "Give standards to predict it.", most=5
+        )
     if len(disturbed := usable[usable["interferes_with"] != ""]):
         first = disturbed.iloc[0]
         warn(

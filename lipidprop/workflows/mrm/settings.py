@@ -6,6 +6,8 @@ from lipidprop.messages import warn
 WINDOW_COVERAGE = 0.99
 # At the base, in minutes: an ordinary UHPLC peak.
 PEAK_WIDTH = 0.2
+# How far a peak may drift from its measured time: with the peak, a window of half a minute.
+DRIFT_MIN = 0.15
 # What a quadrupole at unit resolution lets through.
 UNIT_RESOLUTION = "0.7 Da"
 CYCLE_TIME_S = 1.0

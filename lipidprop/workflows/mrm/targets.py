@@ -23,11 +23,6 @@ class Target:
     status: str
     note: str
 
-    def interval(self, quantile: float, margin: float = 0.0) -> tuple[float, float]:
-        """The times within `quantile` scales of the prediction, and `margin` minutes more to each side."""
-        half = quantile * self.rt_scale + margin
-        return round(max(self.rt_pred - half, 0.0), 3), round(self.rt_pred + half, 3)
-
     def identity(self) -> dict[str, str]:
         lipid, ion = self.entry.lipid, self.entry.ion
         return {

@@ -18,6 +18,7 @@ from lipidprop.plots.mobility import ccs_figure
 from lipidprop.plots.mret import mret_figure
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of, opened
 from lipidprop.workflows.calibrate.summary import set_aside
+from lipidprop.workflows.report.traces import is_mrm_check, trace_figures
 
 _PREDICTED = ["lipid", "lipid_class", "ion", "mz_calc", "rt_index", "rt_pred", "ccs_pred", "status"]
 _STANDARDS = ["lipid", "lipid_class", "ion", "rt_min", "rt_loo", "ccs", "ccs_loo", "status", "note"]
@@ -36,10 +37,11 @@ def figures(
 ) -> dict[str, Figure]:
     """The matplotlib figures that there are data for. Each one's `get_label()` is its caption.
 
-    The keys are rt_calibration, ccs_calibration, evidence, mret (then mret_2 and mret_3) and ccs.
+    The keys are rt_calibration, ccs_calibration, evidence, mret (then mret_2 and mret_3) and ccs; for `check_mrm`,
+    traces (then traces_2 and so on).
 
     Args:
-        result: From `predict` or `score`.
+        result: From `predict`, `score` or `check_mrm`.
         calibration: Adds the calibration's figures, and marks its standards in the others.
         lipid_class: Draw only the result's rows of this class, or of these.
     """
@@ -55,6 +57,8 @@ def figures(
         drawn["ccs_calibration"] = ccs_calibration_figure(with_ccs)
     if result is None:
         return drawn
+    if is_mrm_check(result):
+        return drawn | trace_figures(_of_classes(result, lipid_class))
     rows, remark = _rows_to_draw(result, lipid_class), ""
     if "verdict" in rows:
         if len(judged := rows.dropna(subset=list(DEVIATIONS), how="all")):
@@ -88,10 +92,14 @@ def _rows_to_draw(result: pd.DataFrame, lipid_class: str | Iterable[str] | None)
     # A result read back from a file has NaN where text was empty.
     texts = {column: rows[column].fillna("").astype(str) for column in ("lipid", "lipid_class", "ion")}
     rows = rows.assign(**texts).reset_index(drop=True)
-    if lipid_class is not None:
-        names = [lipid_class] if isinstance(lipid_class, str) else lipid_class
-        rows = rows[rows["lipid_class"].isin([find_class(name).name for name in names])]
-    return rows[rows["lipid"] != ""]
+    return _of_classes(rows[rows["lipid"] != ""], lipid_class)
+
+
+def _of_classes(rows: pd.DataFrame, lipid_class: str | Iterable[str] | None) -> pd.DataFrame:
+    if lipid_class is None:
+        return rows
+    names = [lipid_class] if isinstance(lipid_class, str) else lipid_class
+    return rows[rows["lipid_class"].isin([find_class(name).name for name in names])]
 
 
 def _thinned(rows: pd.DataFrame, what: str) -> tuple[pd.DataFrame, str]:

@@ -17,6 +17,7 @@ from lipidprop.io.write.output import atomic_path, check_output
 from lipidprop.versioning import VERSION
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, opened
 from lipidprop.workflows.report.figures import figures, is_scored
+from lipidprop.workflows.report.traces import is_mrm_check
 
 # A report is for reading. The whole result is in the table that the workflow returns.
 _MOST_ROWS = 1000
@@ -38,7 +39,7 @@ def report(
     """The HTML text of a report with the calibration's quality, the figures and the first rows.
 
     Args:
-        result: From `predict` or `score`.
+        result: From `predict`, `score` or `check_mrm`.
         calibration: The one that the result was made with.
         path: Also write the report to this .html file.
         title: Its heading.
@@ -72,7 +73,8 @@ def check_report_path(path: str | Path | None, inputs: Iterable[object] = ()) ->
 
 
 def _overview(result: pd.DataFrame) -> Iterator[str]:
-    outcome = result["verdict" if is_scored(result) else "status"]
+    outcome = result["verdict" if is_scored(result) or is_mrm_check(result) else "status"]
+    outcome = outcome.fillna("").replace("", "error")
     counts = ", ".join(f"{count:,} {name}" for name, count in outcome.value_counts().items())
     yield "<h2>Overview</h2>"
     yield _paragraph(f"{len(result):,} row{'s' * (len(result) != 1)}: {counts or 'nothing to show'}.")
@@ -103,6 +105,8 @@ def _result_section(result: pd.DataFrame) -> Iterator[str]:
     gravity = result["status"].map({"error": 0, "extrapolated": 2})
     if is_scored(result):
         gravity = gravity.mask(result["verdict"] == "reject", 1)
+    elif is_mrm_check(result):
+        gravity = gravity.mask(result["verdict"].isin(["ambiguous", "interfered", "missing"]), 1)
     flagged = gravity.reset_index(drop=True).dropna().sort_values(kind="stable").index
     if len(flagged):
         brief = [*own[:_MOST_INPUT_COLUMNS], *added.intersection(["lipid", "status", "verdict", "note"])]

@@ -101,3 +101,76 @@ def test_for_skyline(calibration):
 def test_bad_options(options):
     with pytest.raises(LipidpropError, match=next(iter(options))):
         schedule_mrm(["PC 34:1"], **options)
+
+
+def test_a_measured_time_and_the_inputs_own_columns(calibration):
+    table = pd.DataFrame(
+        {"name": ["Cer d18:1/16:1"], "rt_min": 14.31, "CE": 25, "ISTD": "Cer d18:1/17:0", "note": "x"}
+    )
+    with pytest.warns(LipidpropWarning, match="not in the list.*Cer d18:1/17:0"):
+        row = schedule_mrm(table, calibration).iloc[0]
+    assert list(row[["rt_low", "rt_centre", "rt_high", "window_from"]]) == [14.06, 14.31, 14.56, "measured"]
+    assert list(row[["CE", "ISTD", "note_input"]]) == [25, "Cer d18:1/17:0", "x"]
+    assert list(row[["collision_energy", "collision_energy_from", "internal_standard"]]) == [
+        25,
+        "input",
+        row["ISTD"],
+    ]
+    row = schedule_mrm(table, calibration, measured_times=False).iloc[0]
+    assert (row["rt_centre"], row["window_from"]) == (row["rt_pred"], "predicted")
+
+
+def test_times_of_another_method_are_not_used(calibration):
+    table = pd.DataFrame(
+        {"name": [f"Cer d18:1/{n}:0" for n in (16, 18, 20, 22)], "rt_min": [3.0, 3.4, 3.8, 4.2]}
+    )
+    with pytest.warns(LipidpropWarning, match="another method"):
+        assert set(schedule_mrm(table, calibration)["window_from"]) == {"predicted"}
+    assert list(schedule_mrm(table)["rt_centre"]) == list(table["rt_min"])
+
+
+def test_transitions_of_the_input_are_kept_with_their_energies():
+    table = pd.DataFrame(
+        {"name": "PC 34:1", "Q1": 760.6, "Q3": [184.1, 86.1], "Collision Energy": [-30, None]}
+    )
+    rows = schedule_mrm(table)
+    assert list(rows["product_mz"]) == [184.1, 86.1]
+    assert list(rows["polarity"]) == ["positive"] * 2
+    assert list(rows["quantifier"]) == [True, False]
+    assert list(rows["collision_energy"]) == [30, 21]
+    assert list(rows["collision_energy_from"]) == ["input", "starting value"]
+
+
+def test_a_list_can_be_scheduled_again(calibration):
+    rows = schedule_mrm(["SM d18:1/16:0", "PE 16:0_18:1", "PE 15:0/18:1[D7]"], calibration, min_dwell_ms=5)
+    again = schedule_mrm(rows, calibration, min_dwell_ms=5)
+    pd.testing.assert_frame_equal(again.drop(columns="note"), rows.drop(columns="note"))
+
+
+def test_each_lipid_gets_the_likest_standard(calibration):
+    standards = ["PC 15:0/18:1[D7]", "PC P-18:0/18:1[D9]", "Cer d18:1[D7]/15:0", "Cer d18:1[D7]/24:0"]
+    rows = schedule_mrm(
+        [*standards, "PC 34:1", "PC O-34:1", "Cer d18:1/16:0", "Cer d18:1/24:1", "CE 18:1"], calibration
+    )
+    assert list(rows.drop_duplicates("name")["internal_standard"]) == [*standards, *standards, ""]
+
+
+def test_overlapping_windows_that_rt_separates_do_not_interfere():
+    table = pd.DataFrame({"name": ["Cer d18:1/18:1", "Cer d18:1/18:0"], "rt_min": [5.0, 5.3]})
+    first, second = schedule_mrm(table).to_dict("records")
+    assert first["rt_high"] > second["rt_low"]
+    assert (second["interferes_with"], "RT separates them" in second["separated_from"]) == ("", True)
+
+
+@pytest.mark.parametrize(
+    ("name", "other_place"),
+    [
+        ("SM d18:1/18:1-d9", "N-methyls"),
+        ("CE 18:1-d7", "sterol tail"),
+        ("SM d18:1/18:1[D9]", ""),
+        ("CE 18:1", ""),
+    ],
+)
+def test_an_assumed_label_is_noted(name, other_place):
+    note = schedule_mrm([name])["note"][0]
+    assert ("label was taken" in note and other_place in note) == bool(other_place)

@@ -1,0 +1,1 @@
+"""From chromatograms, or a table of peaks, to each lipid's peak in every sample."""
