@@ -8,6 +8,7 @@ contradicts the name is an error. An m/z that does gets only a remark: it may be
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -165,8 +166,8 @@ def _checked_by_mz(cells: list[_Cells], codes: np.ndarray, mz: np.ndarray) -> tu
     # Without an adduct, some likely ion is often near by chance, so the m/z must be close.
     tolerance = np.where(has_ion, NOMINAL_TOLERANCE_DA, mz_tolerance(mz))
     misfit = mz > 0
-    for expected in pd.DataFrame(map(_expected_mz, entries), dtype=float).to_numpy().T:
-        misfit &= ~(np.abs(mz - expected[codes]) < tolerance)
+    for expected in zip_longest(*map(_expected_mz, entries), fillvalue=math.nan):
+        misfit &= ~(np.abs(mz - np.array(expected)[codes]) < tolerance)
     misfits = np.flatnonzero(misfit)
     for code, places in pd.Series(misfits).groupby(codes[misfits]).indices.items():
         rows = misfits[places]
