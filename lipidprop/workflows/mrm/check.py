@@ -13,6 +13,7 @@ import pandas as pd
 from lipidprop.calibration.estimate import DEFAULT_COVERAGE, t_quantile
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
+from lipidprop.io.cells import tidy
 from lipidprop.io.spectra.chromatograms import chromatogram_files
 from lipidprop.io.spectra.files import SpectraSource
 from lipidprop.io.tables.table import Table, TableSource, read_table
@@ -89,7 +90,7 @@ def check_mrm(
         )
 
     fits = fits_of(calibrated, loaded)
-    targets = make_targets(rows.names, rows.entries, fits, loaded)
+    targets = make_targets(list(map(rows.spelled, rows.names)), rows.entries, fits, loaded)
     times = _by_target(listed, "rt_min") if listed else np.full(len(targets), np.nan)
     expected = first_expectations(targets, times, fits, loaded, peak_width)
     limits = Limits(quantiles[0], max(quantiles), peak_width / 2)
@@ -108,8 +109,10 @@ def check_mrm(
 
     frame = _result(targets, batch, judge, assignment, _spoiled(found, rows))
     if (rows.frame["standard"] != "").any():
-        standards = _by_target(replace(rows, frame=rows.frame.replace({"standard": {"": None}})), "standard")
-        frame["internal_standard"] = pd.Series(standards[frame.index % len(targets)], frame.index).fillna("")
+        named = (
+            rows.frame[rows.frame["standard"] != ""].groupby("index")["standard"].first().map(rows.spelled)
+        )
+        frame["internal_standard"] = named.reindex(frame.index % len(targets), fill_value="").to_numpy()
     frame = frame.reset_index(drop=True)
     _report(frame, len(targets), batch, [not assignment.candidates[i] for i in groups if groups[i]])
     if isinstance(batch, RawBatch):
@@ -187,7 +190,7 @@ def _tabled(found: Rows, method: Method, tolerance: Tolerance, peak_width: float
 def _quantifiers(found: Rows, index: int, method: Method) -> list[int]:
     """Without m/z, a peak is that of its name in the method, or else of its lipid."""
     name, lipid, assays = found.names[index], found.entries[index].lipid, method.assays.values()
-    own = [assay for assay in assays if assay.target.name == name]
+    own = [assay for assay in assays if tidy(assay.target.name) == name]
     return [assay.channels[0] for assay in own or [a for a in assays if a.target.entry.lipid == lipid]]
 
 

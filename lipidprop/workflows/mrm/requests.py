@@ -13,6 +13,7 @@ from lipidprop.io.tables.table import Table
 from lipidprop.messages import join_notes, log
 from lipidprop.workflows.entries import Entry
 from lipidprop.workflows.mrm import rows as tabled
+from lipidprop.workflows.mrm.peak_marks import peak_mark, read_target
 
 _ENERGY = (
     *("collision_energy", "CE", "CE (V)", "CE (eV)", "collision energy (V)", "collision energy (eV)"),
@@ -50,7 +51,7 @@ def read_requests(table: Table, adduct: str | None, polarity: str | None, anion:
             name, entry = stated.names[int(index)], stated.entries[int(index)]
             own = OwnTransition(precursor, product, row)
         else:
-            entry = entries.get(texts) or entries.setdefault(texts, tabled.read_target(*texts))
+            entry = entries.get(texts) or entries.setdefault(texts, read_target(*texts))
         lipid = entry.lipid
         if lipid and not entry.error and not entry.ion:
             if signs[row] or not adduct:
@@ -59,8 +60,8 @@ def read_requests(table: Table, adduct: str | None, polarity: str | None, anion:
             entry = replace(entry, ion=ion if signs[row] or not adduct else resolve_adduct(lipid, adduct))
         elif lipid is None and table.problems[row]:
             entry = replace(entry, error=table.problems[row])
-        # A name that comes with transitions of its own is a result of its own, as is a lettered peak.
-        key = texts if entry.error else (lipid, entry.ion, name if own else tabled.peak_letter(name))
+        # A name that comes with transitions of its own is a result of its own, as is a marked peak.
+        key = texts if entry.error else (lipid, entry.ion, name if own else peak_mark(name))
         request = requests.setdefault(key, Request(name, entry))
         request.rows.append(row)
         if own and all(own[:2] != other[:2] for other in request.own):

@@ -1,7 +1,8 @@
 """A table of transitions, with or without their peaks, to plain values."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from math import isnan
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 from lipidprop.chem.classes import POLARITIES
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.ions.ion_choice import NOMINAL_TOLERANCE_DA, likely_adducts
+from lipidprop.chem.ions.isotopes import ISOTOPE_STEP
 from lipidprop.chem.ions.transitions import fragmentation, mrm_ion
 from lipidprop.chem.lipid import Lipid
 from lipidprop.errors import LipidpropError
@@ -19,6 +21,7 @@ from lipidprop.io.tables.columns import listing
 from lipidprop.io.tables.table import Table
 from lipidprop.messages import join_notes
 from lipidprop.workflows.entries import Entry, read_entry
+from lipidprop.workflows.mrm.peak_marks import read_target
 
 CHANNEL = ["precursor_mz", "product_mz", "sign"]
 PRECURSOR = ("precursor_mz", "Q1", "Q1 m/z", "Q1 mass", "precursor ion", "precursor mass", "precursor")
@@ -40,8 +43,7 @@ _SIGNS = {"+": 1, "pos": 1, "positive": 1, "-": -1, "neg": -1, "negative": -1}
 _YES, _NO = ("true", "yes", "y", "x", "1", "istd"), ("false", "no", "n", "0")
 # What Skyline calls a molecule that was imported without a name.
 _SKYLINE_STAND_IN = r"(?:Molecule|Ion) \[[\d./]+\]"
-# Methods letter the peaks of one transition in their order: PC 36:4a, PC 36:4 (b).
-_LETTER = re.compile(r"(?<=[\d)\]])[ _]?[(\[]?(a?b?c?d?e?)(?<=[a-e])[)\]]?$")
+_ISOTOPE = re.compile(r"\bM ?\+ ?([123])\b")
 _DOUBLE_BOND_DA = 2.01565
 
 
@@ -56,6 +58,10 @@ class Rows:
     entries: list[Entry]
     names: list[str]
     has_products: bool = True
+    spellings: Mapping[str, str] = field(default_factory=dict)  # of names that the table spaces its own way
+
+    def spelled(self, name: str) -> str:
+        return self.spellings.get(name, name)
 
 
 def read_rows(table: Table, *, needs_products: bool = True) -> Rows:
@@ -87,7 +93,9 @@ def read_rows(table: Table, *, needs_products: bool = True) -> Rows:
         frame.loc[row, "problem"] = f"{table.where(row)}: {frame['problem'][row]}"
     # Skyline gives a time even where it integrated nothing.
     frame.loc[frame["area"] <= 0, "rt_min"] = np.nan
-    return replace(_identify(frame), has_products=bool(products))
+    cells = table.original[table.columns["name"]].unique() if "name" in table.columns else ()
+    spellings = {tidy(cell): cell.strip() for cell in cells[::-1] if isinstance(cell, str) and cell.isascii()}
+    return replace(_identify(frame), has_products=bool(products), spellings=spellings)
 
 
 def product_column(table: Table) -> str | None:
@@ -112,24 +120,6 @@ def named_standards(table: Table, names: pd.Series) -> pd.Series:
         return pd.Series("", names.index)
     cells = map_text(table.original[column], meaning)
     return cells.mask(cells.str.lower().isin(_NO), "").mask(cells.str.lower().isin(_YES), names)
-
-
-def peak_letter(name: str) -> str:
-    """The letters that mark one of several peaks.
-
-    >>> [peak_letter(name) for name in ("PC 36:4a", "PC 40:3 (ab)", "SM 34:1", "LPC 18:1(d7)")]
-    ['a', 'ab', '', '']
-    """
-    return match[1] if (match := _LETTER.search(name)) else ""
-
-
-def read_target(name: str, smiles: str = "", adduct: str = "") -> Entry:
-    """As `read_entry`, for a name that may end in a peak's letter."""
-    entry = read_entry(name, smiles, adduct)
-    if entry.lipid is None and peak_letter(name):
-        bare = read_entry(_LETTER.sub("", name), smiles, adduct)
-        return bare if bare.lipid else entry
-    return entry
 
 
 def _names(table: Table) -> pd.Series:
@@ -162,7 +152,7 @@ def _identify(frame: pd.DataFrame) -> Rows:
     for (name, smiles, adduct, mz, stated), rows in sorted(groups.items(), key=lambda group: group[1][0]):
         if not name and not smiles:
             continue
-        entry = _with_ion(read_target(name, smiles, adduct), mz, np.unique(products[rows]), stated)
+        entry = _with_ion(read_target(name, smiles, adduct), name, mz, np.unique(products[rows]), stated)
         # Names that differ by more than punctuation may be one lipid, but they are two results.
         key = name if entry.error else (entry.lipid, entry.ion, re.sub(r"[\W_]", "", name.lower()))
         if key not in indices:
@@ -176,7 +166,7 @@ def _identify(frame: pd.DataFrame) -> Rows:
     return Rows(frame.assign(index=index, sign=sign, precursor_mz=precursor), entries, names)
 
 
-def _with_ion(entry: Entry, mz: float, products: np.ndarray, sign: int) -> Entry:
+def _with_ion(entry: Entry, name: str, mz: float, products: np.ndarray, sign: int) -> Entry:
     """The precursor's m/z comes before the adduct, which Skyline often writes as a bare [M+].
 
     It does not overrule the polarity: [M-H]- has the mass of [M+H]+ with one more double bond.
@@ -193,6 +183,11 @@ def _with_ion(entry: Entry, mz: float, products: np.ndarray, sign: int) -> Entry
     expected = entry.ion
     if (sign or _explained(lipid, usual, products)) and (not expected or expected.polarity != usual.polarity):
         expected = usual
+    # An abundant lipid may be monitored at an isotope peak, and a labelled one at its M+1 to avoid a natural lipid.
+    isotope = int(match[1]) if (match := _ISOTOPE.search(name)) else int(lipid.labelled)
+    if isotope and expected and abs(expected.mz(lipid.mass + isotope * ISOTOPE_STEP) - mz) < ISOTOPE_STEP / 3:
+        remark = join_notes(entry.remark, f"the precursor was taken to be its M+{isotope}")
+        return replace(entry, ion=expected, error="", remark=remark)
     for ion in likely_adducts(lipid.lipid_class):
         if abs(ion.mz(lipid.mass) - mz) >= NOMINAL_TOLERANCE_DA:
             continue

@@ -5,7 +5,7 @@ from math import isnan
 
 from lipidprop.chem.lipid import LINK_PREFIXES, Lipid
 from lipidprop.messages import warn_of
-from lipidprop.workflows.mrm.rows import read_target
+from lipidprop.workflows.entries import read_entry
 from lipidprop.workflows.mrm.targets import Target
 
 
@@ -17,7 +17,7 @@ def internal_standards(targets: Sequence[Target], named: Sequence[str], times: S
     usable = {target.name: target.entry.lipid for target in targets if target.ions}
     by_lipid = {lipid: name for name, lipid in reversed(usable.items())}
     spelled = {
-        text: text if text in usable else by_lipid.get(read_target(text).lipid, text) for text in set(named)
+        text: text if text in usable else by_lipid.get(read_entry(text).lipid, text) for text in set(named)
     }
     absent = sorted(text for text, name in spelled.items() if text and name not in usable)
     warn_of(absent, "These internal standards are not in the list, so they will not be measured", "Add them.")

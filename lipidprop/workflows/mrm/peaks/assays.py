@@ -18,8 +18,9 @@ from lipidprop.workflows.mrm.interference import (
     find_crosstalk,
     isotope_links,
 )
+from lipidprop.workflows.mrm.peak_marks import are_other_peaks
 from lipidprop.workflows.mrm.peaks.batch import Peak
-from lipidprop.workflows.mrm.rows import CHANNEL, Rows, peak_letter
+from lipidprop.workflows.mrm.rows import CHANNEL, Rows
 from lipidprop.workflows.mrm.targets import Target
 
 # The sum PC O-36:5 also covers the plasmalogen PC P-36:4, which elutes later. This is the latter's prior share.
@@ -171,7 +172,10 @@ def make_method(
             expected=expected[index],
             limits=limits,
         ).expecting(expected[index])
-    return Method(channels, isotope_links(channels, [sources[index] for index in owners], tolerance), assays)
+    links = isotope_links(channels, [sources[index] for index in owners], tolerance)
+    # A lipid that is monitored at an isotope peak does not interfere with itself.
+    lipids = [targets[index].entry.lipid for index in owners]
+    return Method(channels, [link for link in links if lipids[link.channel] != lipids[link.source]], assays)
 
 
 def _with_twins(
@@ -189,11 +193,11 @@ def _with_twins(
 
 
 def _are_distinct(one: int, other: int, targets: Sequence[Target], expected: Sequence[Expected]) -> bool:
-    """A sum is no rival to the species that it includes, unless letters or listed times part them."""
+    """A sum is no rival to the species that it includes, unless marks or listed times part them."""
     a, b = targets[one].entry.lipid, targets[other].entry.lipid
     if one == other or not a or not b:
         return False
-    if peak_letter(targets[one].name) != peak_letter(targets[other].name):
+    if are_other_peaks(targets[one].name, targets[other].name):
         return True
     if expected[one].is_listed and expected[other].is_listed and expected[one].rt != expected[other].rt:
         return True

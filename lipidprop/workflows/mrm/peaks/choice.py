@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
+from lipidprop.workflows.mrm.peak_marks import are_other_peaks, elutes_first, peak_mark
 from lipidprop.workflows.mrm.peaks.assays import Assay
 from lipidprop.workflows.mrm.peaks.batch import Peak
-from lipidprop.workflows.mrm.rows import peak_letter
 
 # A measured isotope ratio can exceed the calculated one by this factor, as when the source saturates.
 # A rest within that error counts by the second figure.
@@ -157,8 +157,7 @@ def _jointly(
     picks, scores = np.zeros((1, 0), int), np.zeros(1)
     for depth, index in enumerate(members):
         own = np.array([_log_weight(assays[index], one) for one in options[index]])
-        lipid = assays[index].target.entry.lipid
-        if sum(assays[other].target.entry.lipid == lipid for other in members) == 1:
+        if not any(_are_siblings(assays[index], assays[other]) for other in members):
             own += _unlisted_sibling(assays[index], options[index], own)
         extended = scores[:, None] + own
         for column, other in enumerate(members[:depth]):
@@ -181,10 +180,15 @@ def _jointly(
     return chosen
 
 
+def _are_siblings(one: Assay, other: Assay) -> bool:
+    a, b = one.target, other.target
+    return a.entry.lipid == b.entry.lipid and are_other_peaks(a.name, b.name)
+
+
 def _unlisted_sibling(assay: Assay, options: Sequence[Candidate], log_weights: np.ndarray) -> np.ndarray:
     """Peak a has a peak b after it, and b an a before it, listed or not. The log weight of finding that one."""
-    letter = peak_letter(assay.target.name)
-    if len(letter) != 1:
+    letter = peak_mark(assay.target.name)
+    if len(letter) != 1 or letter.isdigit():
         return np.zeros(len(options))
     times, sizes = np.array([(one.rt, one.size) for one in options]).T
     is_beyond = times > times[:, None] if letter == "a" else times < times[:, None]
@@ -194,11 +198,11 @@ def _unlisted_sibling(assay: Assay, options: Sequence[Candidate], log_weights: n
 
 def _pair(one: Assay, its: Candidate, other: Assay, theirs: Candidate) -> float:
     """The log penalty of two rivals' peaks together. A peak's size speaks for only one lipid."""
-    first, second = peak_letter(one.target.name), peak_letter(other.target.name)
-    is_lettered = first and second and first != second and one.target.entry.lipid == other.target.entry.lipid
+    names = one.target.name, other.target.name
+    are_siblings = _are_siblings(one, other)
     if its.coincides(theirs):
-        return log(_DISORDER) if is_lettered else min(0.0, log(_HIDDEN / min(its.size, theirs.size)))
-    return log(_DISORDER) if is_lettered and (first < second) != (its.rt < theirs.rt) else 0.0
+        return log(_DISORDER) if are_siblings else min(0.0, log(_HIDDEN / min(its.size, theirs.size)))
+    return log(_DISORDER) if are_siblings and elutes_first(*names) == (its.rt > theirs.rt) else 0.0
 
 
 def support(assay: Assay, candidates: Sequence[Candidate], shifts: np.ndarray) -> np.ndarray:

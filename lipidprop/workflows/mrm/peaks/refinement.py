@@ -16,9 +16,9 @@ from lipidprop.workflows.calibrate.fitting import Choices, Fits, fit_standards
 from lipidprop.workflows.calibrate.result import Calibration
 from lipidprop.workflows.calibrate.standards import Standard
 from lipidprop.workflows.entries import Entry, read_entry
+from lipidprop.workflows.mrm.peak_marks import peak_mark
 from lipidprop.workflows.mrm.peaks.assays import Assay, Expected
 from lipidprop.workflows.mrm.peaks.choice import Candidate, Group, choose, sized, support
-from lipidprop.workflows.mrm.rows import peak_letter
 from lipidprop.workflows.mrm.targets import Target
 from lipidprop.workflows.predict.estimates import estimate
 
@@ -74,8 +74,8 @@ def _predicted(
     own, other, without_bonds = result.rt.reshape(3, -1)
     bonds = np.array([lipid.double_bonds if lipid else 1 for lipid in sums])
     spread = np.take(_ISOMER_SPREADS, bonds >= _POLYUNSATURATED) * np.abs(without_bonds - own) / bonds
-    # The prediction is that of one isomer. A lettered peak may well be another, a difference of two draws away.
-    spread *= [np.sqrt(2) if peak_letter(target.name) else 1.0 for target in targets]
+    # The prediction is that of one isomer. A marked peak may well be another, a difference of two draws away.
+    spread *= [np.sqrt(2) if peak_mark(target.name) else 1.0 for target in targets]
     # A Student-t with four degrees of freedom has a standard deviation of √2 scales.
     scales = np.fmax(result.rt_scale[: len(lipids)], spread / np.sqrt(2))
     return list(map(Expected, own.tolist(), scales.tolist(), (other - own).tolist()))

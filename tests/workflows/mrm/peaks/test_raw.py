@@ -139,13 +139,14 @@ def test_a_blank_has_no_peaks(run, at):
     assert set(run(blank)["verdict"]) == {"missing"}
 
 
-def test_lettered_peaks_come_in_their_order(run, at):
+@pytest.mark.parametrize("marks", [("(b)", "(a)"), ("b [264]", "a [264]"), ("Iso2", "Iso1")])
+def test_marked_peaks_come_in_their_order(run, at, marks):
     def lettered(method):
-        return pd.concat([method.assign(name=f"{ONE} ({letter})") for letter in "ba"])
+        return pd.concat([method.assign(name=f"{ONE} {mark}") for mark in marks])
 
     times = [at(ONE) + 0.1, at(ONE) - 0.1]
     result = run({ONE: list(zip(times, (9000, 3000), strict=True))}, edit=lettered)
-    assert list(result["name"]) == [f"{ONE} (b)", f"{ONE} (a)"]
+    assert list(result["name"]) == [f"{ONE} {mark}" for mark in marks]
     assert list(result["rt_min"]) == pytest.approx(times, abs=0.01)
 
 

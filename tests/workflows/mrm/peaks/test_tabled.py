@@ -79,3 +79,21 @@ def test_a_real_skyline_report(shared_data):
     result = check_mrm(folder / "skyline_report.csv", lipidprop.calibrate(folder / "standards.csv"))
     assert len(result) == 640
     assert (result["status"] == "error").mean() < 0.02
+
+
+def test_a_labelled_standard_may_be_monitored_at_its_m1(calibration):
+    table = peaks(("SM 36:2 d9", 184.1, 15.0, 1e4), ("SM 36:2", 184.1, 15.0, 1e4)).assign(
+        precursor_mz=[739.6, 730.6]
+    )
+    result = check_mrm(table, calibration)
+    assert list(result["status"] == "error") == [False, True]
+    assert "taken to be its M+1" in result["note"][0]
+
+
+def test_names_stay_as_the_method_spells_them(calibration):
+    names = ["SM  d18:1/16:0", "SM 34:1 M+2", "SM 36:2ab"]
+    table = peaks(*((name, 184.1, 14.8, 1e4) for name in names)).assign(precursor_mz=[703.6, 705.6, 729.6])
+    result = check_mrm(table, calibration, transitions=table.assign(ISTD=[names[0], names[0], ""]))
+    assert list(result["name"]) == names
+    assert list(result["internal_standard"]) == [names[0], names[0], ""]
+    assert "error" not in set(result["status"])
