@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lipidprop.errors import LipidpropWarning as LipidpropWarning
     from lipidprop.io.tables.table import Table as Table
     from lipidprop.io.tables.table import read_table as read_table
+    from lipidprop.workflows.annotate.workflow import annotate as annotate
     from lipidprop.workflows.calibrate.result import Calibration as Calibration
     from lipidprop.workflows.calibrate.result import load_calibration as load_calibration
     from lipidprop.workflows.calibrate.workflow import calibrate as calibrate
@@ -45,6 +46,7 @@ _PUBLIC = {
     "calibrate": "workflows.calibrate.workflow",
     "lc_methods": "workflows.calibrate.workflow",
     "predict": "workflows.predict.workflow",
+    "annotate": "workflows.annotate.workflow",
     "score": "workflows.score.workflow",
     "figures": "workflows.report.figures",
     "report": "workflows.report.page",

@@ -69,6 +69,9 @@ _RULES_BY_NAMES = {
     ),
     "polarity": _one_of(*POLARITIES),
     "anion": _one_of(*ANIONS),
+    "fdr": Requirement(
+        "a number between 0 and 1, as in 0.05", lambda value: _is_number(value) and 0 < value <= 1
+    ),
     "coverage window_coverage": Requirement(
         "a number between 0 and 1, as in 0.9", lambda value: _is_number(value) and 0 < value < 1
     ),

@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 import lipidprop
-from benchmarks import accuracy, mrm, overlap, robustness, scoring
+from benchmarks import accuracy, annotation, mrm, overlap, robustness, scoring
 from benchmarks.markdown import listing
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -44,6 +44,9 @@ QUICK: dict[str, Section] = {
     "suggest": robustness.suggestions,
     "growth": robustness.growth,
     "isomers": robustness.isomers,
+    "annotation": annotation.features,
+    "decoys": annotation.decoys,
+    "annotation-by-class": annotation.class_separations,
     "candidates": scoring.candidates,
     "swapped": scoring.swapped,
     "mrm-method": mrm.method,

@@ -42,6 +42,7 @@ MEMBERS = {
     "Table": ["source", "format", "original", "fields", "columns", "problems", "describe", "by_sample"],
     "Calibration": [name for name in vars(lipidprop.Calibration) if not name.startswith("_")],
 }
+RUN = pd.DataFrame({"mz": [703.5749], "rt_min": [14.7]})
 
 pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
 
@@ -96,6 +97,7 @@ def results():
     return {
         "predict": lipidprop.predict(NAMES, calibration),
         "score": lipidprop.score(pd.DataFrame({"name": NAMES, "rt_min": 14.7}), calibration),
+        "annotate": lipidprop.annotate(RUN, calibration, polarity="positive"),
         "build_library": lipidprop.build_library(NAMES),
         "suggest": lipidprop.suggest(NAMES, count=1),
         "lc_methods": lipidprop.lc_methods(),
@@ -167,6 +169,8 @@ def test_every_option_has_a_rule():
     }
     files = {
         "choose_from",
+        "features",
+        "standards",
         "reference",
         "source",
         "species",
@@ -190,6 +194,7 @@ def sound_calls(tmp_path_factory):
         f'files = [{{ path = "a.csv", sha256 = "{"0" * 64}" }}]'
     )
     return {
+        "annotate": {"features": RUN, "calibration": calibration},
         "annotate_msp": {"source": folder / "in.msp", "path": folder / "out.msp"},
         "calibrate": {"standards": STANDARDS},
         "check_mrm": {"peaks": PEAKS, "calibration": calibration},

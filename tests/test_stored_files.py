@@ -30,6 +30,14 @@ def test_a_stored_calibration_keeps_its_reference(root):
     assert lipidprop.predict(["SM d18:1/20:0"], calibration)["rt_pred"][0] == pytest.approx(16.1, abs=0.2)
 
 
+def test_a_stored_calibration_keeps_its_anchors(root):
+    path = root / "tests" / "fixtures" / "format_2" / "from_features.json"
+    calibration = lipidprop.load_calibration(path)
+    assert json.loads(calibration.to_json()) == json.loads(path.read_text(encoding="utf-8"))
+    assert set(calibration.standards["origin"]) == {"feature"} and "Not found" in calibration.summary()
+    assert lipidprop.predict(["PC 34:1"], calibration)["rt_pred"][0] == pytest.approx(8.4, abs=0.2)
+
+
 @pytest.mark.parametrize("kind", ["net", "lasso"])
 def test_a_stored_checkpoint_predicts_as_it_did(stored, kind):
     expected = json.loads((stored / "predictions.json").read_text(encoding="utf-8"))[kind]

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli import calibration_options as shared
-from lipidprop.cli.options import Output, ReadingOptions, with_option_groups
+from lipidprop.cli.console import progress_bar
+from lipidprop.cli.options import Mix, Output, Polarity, ReadingOptions, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 from lipidprop.errors import LipidpropError
 
@@ -18,6 +19,14 @@ def calibrate(
         typer.Argument(metavar="FILE", help="The standards: name, and rt_min and/or adduct + ccs."),
     ] = None,
     *,
+    features: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A run's feature table or export, with m/z and RT. Needs no standards."
+        ),
+    ] = None,
+    polarity: Polarity = None,
+    mix: Mix = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Save the calibration as this .json file."),
@@ -30,27 +39,33 @@ def calibrate(
     model: shared.ModelName = "net",
     reading: ReadingOptions,
 ) -> None:
-    """Learn your method from standards, and list each one's leave-one-out error."""
+    """Learn your method from standards or from a run's features, and list each one's leave-one-out error."""
     import lipidprop
     from lipidprop.io.write.output import check_output, write_table
 
-    check_output(output, [standards, reference])
-    check_report(report, [standards, reference])
+    check_output(output, [standards, features, reference])
+    check_report(report, [standards, features, reference])
     if output and output.suffix.lower() != ".json":
         raise LipidpropError(f"A calibration is saved as JSON: name it {output.with_suffix('.json')}.")
-    table = reading.read(standards) if standards else None
-    calibration = lipidprop.calibrate(
-        table,
-        mode=mode,
-        recipe=recipe,
-        lc_method=lc_method,
-        reference=reading.read_beside(reference),
-        model=model,
-    )
+    run = reading.read(features) if features else None
+    table = reading.read(standards) if standards and run is None else reading.read_beside(standards)
+    with progress_bar("Calibrating") as progress:
+        calibration = lipidprop.calibrate(
+            table,
+            features=run,
+            polarity=polarity,
+            mix=mix,
+            mode=mode,
+            recipe=recipe,
+            lc_method=lc_method,
+            reference=reading.read_beside(reference),
+            model=model,
+            progress=progress,
+        )
     if output:
         calibration.save(output)
     if report:
-        title = f"Calibration on {table.source if table else lc_method}"
+        title = f"Calibration on {source.source if (source := run or table) else lc_method}"
         lipidprop.report(calibration=calibration, path=report, title=title)
     write_table(calibration.standards, None)
 

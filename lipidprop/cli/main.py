@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import lipidprop
+from lipidprop.cli.annotate import annotate
 from lipidprop.cli.app import serve
 from lipidprop.cli.calibrate import calibrate, lc_methods
 from lipidprop.cli.console import reporting, use_utf8
@@ -28,6 +29,7 @@ app = typer.Typer(
 )
 
 # One line for each command, in the order of --help.
+app.command()(annotate)
 app.command()(predict)
 app.command()(calibrate)
 app.command()(score)

@@ -30,6 +30,16 @@ Output = Annotated[
 
 
 Polarity = Annotated[str | None, typer.Option("--polarity", metavar="NAME", help="positive or negative.")]
+Fdr = Annotated[
+    float,
+    typer.Option("--fdr", metavar="SHARE", help="The share of the accepted annotations that may be wrong."),
+]
+Mix = Annotated[
+    str | None,
+    typer.Option(
+        "--mix", metavar="NAME", help="Find this mix of standards: splash, equisplash or ultimatesplash."
+    ),
+]
 Anion = Annotated[
     str,
     typer.Option("--anion", metavar="NAME", help="formate or acetate: what PC takes up from your eluent."),

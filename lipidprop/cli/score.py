@@ -7,7 +7,7 @@ import typer
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
 from lipidprop.cli.console import progress_bar
-from lipidprop.cli.options import Output, Polarity, ReadingOptions, WritingOptions, with_option_groups
+from lipidprop.cli.options import Fdr, Output, Polarity, ReadingOptions, WritingOptions, with_option_groups
 from lipidprop.cli.report_option import Report, check_report
 
 
@@ -36,6 +36,7 @@ def score(
             help="The most library candidates for an unnamed feature. [default: 1; all if no row has a name]",
         ),
     ] = None,
+    fdr: Fdr = 0.05,
     coverage: Coverage = 0.9,
     reading: ReadingOptions,
 ) -> None:
@@ -58,6 +59,7 @@ def score(
             ccs_tolerance_percent=ccs_tolerance_percent,
             polarity=polarity,
             proposals=proposals,
+            fdr=fdr,
             progress=progress,
         )
     if report:

@@ -26,7 +26,7 @@ lipidprop.predict(names[:100] * 2000, calibration)
 print(len(names) / (middle - start), 200_000 / (time.perf_counter() - middle))
 """
 # Linux only. getrusage would give the peak of the parent process, which a child inherits.
-_PEAK_MEMORY = """
+PEAK_MEMORY = """
 import atexit, re
 from lipidprop.cli.main import run
 atexit.register(lambda: print(int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 2**20))
@@ -88,7 +88,7 @@ def measure() -> dict[str, str]:
             )
             start = time.perf_counter()
             extra = ["--standards", standards] if options else []
-            memory = float(python("-c", _PEAK_MEMORY, "score", candidates, "-o", output, *extra))
+            memory = float(python("-c", PEAK_MEMORY, "score", candidates, "-o", output, *extra))
             label = (
                 f"`lipidprop score`, {size:,} rows over 20,000 lipids, {'15' if options else 'no'} standards"
             )

@@ -18,6 +18,7 @@ from lipidprop.io.tables.numbers import LARGEST_MEASURE, split_feature_ids, to_n
 from lipidprop.io.tables.time_units import LONGEST_RUN_MIN, UNIT_NAMES, decide_unit, split_units
 from lipidprop.messages import warn
 
+ASSUMED_PROTON = "a neutral mass, judged as if the ion had gained or lost a proton"
 _UNANNOTATED = (
     r"(?:unknown|unidentified|unannotated)(?:[ _#-]*\d+)?$|no match(?:es)?$|#(?:name\?|ref!|value!)$"
 )
@@ -126,11 +127,11 @@ class FieldReader:
         self.remarks["mz"] = "a neutral mass, converted with the adduct"
         if self.format.assumes_a_proton and "adduct" not in self.columns:
             fields["adduct"] = np.where(fields["polarity"] == "negative", "[M-H]-", "[M+H]+")
-            self.remarks["mz"] = "a neutral mass, judged as if the ion had gained or lost a proton"
+            self.remarks["mz"] = ASSUMED_PROTON
             if not (fields["polarity"] != "").all():
                 warn(
-                    f"{self.source} has neutral masses and no ions, so each is judged as [M+H]+. For a negative "
-                    "run, export m/z and Reference Ion too, or add a column Polarity that says negative."
+                    f"{self.source} has neutral masses and no ions, so each is read as [M+H]+. For a negative "
+                    "run, set polarity to negative, or export m/z and Reference Ion too."
                 )
         fields["mz"] = list(map(_mz_of, fields["adduct"], fields["mz"]))
 

@@ -10,6 +10,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import blank_text, map_text, tidy
 from lipidprop.io.tables.columns import (
@@ -21,7 +22,7 @@ from lipidprop.io.tables.columns import (
     match_columns,
 )
 from lipidprop.io.tables.contents import find_adducts, settle_names, warn_if_no_name_is_read
-from lipidprop.io.tables.fields import FieldReader
+from lipidprop.io.tables.fields import ASSUMED_PROTON, FieldReader
 from lipidprop.io.tables.formats import FIELDS, FORMATS, NUMBER_FIELDS, Format, find_format, recognise
 from lipidprop.io.tables.grid import Grid
 from lipidprop.io.tables.lookalikes import settle_numbers
@@ -91,6 +92,17 @@ class Table:
         """Where a row is: as a spreadsheet numbers it for a file, and counted from 1 otherwise."""
         line = "column" if self.origin and self.origin.layout.kind == "columns" else "row"
         return f"{self.source}, {line} {index + 1 if self._rows is None else self._rows[index]}"
+
+    def in_polarity(self, polarity: str | None) -> "Table":
+        """Neutral masses without an ion are read as [M+H]+. In a negative run they are [M-H]-."""
+        if polarity != "negative" or self._field_remarks.get("mz") != ASSUMED_PROTON:
+            return self
+        fields, rows = self.fields.copy(), self.fields["polarity"] == ""
+        fields.loc[rows, "mz"] = parse_adduct("[M-H]-").mz(
+            parse_adduct("[M+H]+").neutral_mass(fields["mz"][rows])
+        )
+        fields.loc[rows, ["adduct", "polarity"]] = "[M-H]-", "negative"
+        return replace(self, fields=fields)
 
     def by_sample(self) -> "Table":
         """The table with one row for each sample and transition, and a column `sample`.

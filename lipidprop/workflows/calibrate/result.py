@@ -1,6 +1,6 @@
 """A user's calibration: the standards, what was learnt from them, and the file that keeps them."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from math import isnan
 from pathlib import Path
@@ -16,9 +16,11 @@ from lipidprop.models.model import Model
 from lipidprop.versioning import dump_versioned, load_versioned
 from lipidprop.workflows.calibrate import expected, summary
 from lipidprop.workflows.calibrate.fitting import Choices, Fits, fit_standards
+from lipidprop.workflows.calibrate.known import Known
 from lipidprop.workflows.calibrate.standards import FIELDS, Standard
 
-# Format 2 added the reference. A file without one is still written as format 1, which release 1.0 opens.
+# Format 2 added the reference, the standards' origins and those not found. A file without any of them is
+# still written as format 1, which release 1.0 opens.
 FORMAT_VERSION = 2
 
 
@@ -33,12 +35,12 @@ class Calibration:
         standards: tuple[Standard, ...],
         choices: Choices,
         model: Model,
-        source: Path | None = None,
+        sources: tuple[Path | None, ...] = (),
         reference: tuple[Standard, ...] = (),
-        reference_source: Path | None = None,
+        not_found: tuple[str, ...] = (),
     ) -> None:
-        self._reference, self._reference_source = reference, reference_source
-        self._standards, self._choices, self._model, self._source = standards, choices, model, source
+        self._reference, self._not_found = reference, not_found
+        self._standards, self._choices, self._model, self._sources = standards, choices, model, sources
         self._fitted: dict[Model, Fits] = {}
 
     def __repr__(self) -> str:
@@ -52,7 +54,7 @@ class Calibration:
 
     @property
     def standards(self) -> pd.DataFrame:
-        """Each standard with its leave-one-out prediction and error, and a status: ok, suspect or error."""
+        """Each standard with its leave-one-out prediction and error, a status (ok, suspect or error) and its origin."""
         return self._report.copy()
 
     @property
@@ -74,7 +76,7 @@ class Calibration:
     def summary(self) -> str:
         """The mode, the expected errors, the classes covered and any suspect standard, in words."""
         return summary.summary(
-            self._report, self._fits(), self._choices, self.classes, *self._expected_errors
+            self._report, self._fits(), self._choices, self.classes, *self._expected_errors, self._not_found
         )
 
     def curve(self) -> pd.DataFrame:
@@ -84,15 +86,17 @@ class Calibration:
     def to_json(self) -> str:
         """The text that `save` writes."""
         content = {**asdict(self._choices), "standards": list(map(_stored_row, self._standards))}
-        if not self._reference:
+        if not (self._reference or self._not_found or any("origin" in row for row in content["standards"])):
             return dump_versioned("calibration", 1, content)
         content["reference"] = list(map(_stored_row, self._reference))
+        if self._not_found:
+            content["not_found"] = list(self._not_found)
         return dump_versioned("calibration", FORMAT_VERSION, content)
 
     def save(self, path: str | Path) -> None:
         """Write a .json file for `load_calibration`."""
         check("path", path)
-        with atomic_path(path, [self._source, self._reference_source]) as scratch:
+        with atomic_path(path, self._sources) as scratch:
             scratch.write_text(self.to_json(), encoding="utf-8")
 
     @cached_property
@@ -126,10 +130,11 @@ def load_calibration(path: str | Path | IO[bytes], *, model: ModelSource = "net"
     try:
         standards = tuple(_stored_standard(row) for row in document["standards"])
         reference = tuple(_stored_standard(row) for row in document.get("reference", ()))
+        not_found = tuple(map(str, document.get("not_found", ())))
         choices = Choices(document["mode"], document["recipe"], document["lc_method"])
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise LipidpropError(f"{source} is damaged: {error!r}.") from error
-    return Calibration(standards, choices, load_model(model), reference=reference)
+    return Calibration(standards, choices, load_model(model), reference=reference, not_found=not_found)
 
 
 def opened(calibration: CalibrationSource, model: ModelSource = "net") -> Calibration | None:
@@ -149,13 +154,26 @@ def fits_of(calibration: CalibrationSource, model: Model | None = None) -> Fits:
     return found._fits(model) if found else fit_standards((), Choices(), load_model(model or "net"))
 
 
+def known_from(calibration: CalibrationSource, mode: str, model: Model) -> Known:
+    """What a workflow that learns from its own input starts with. `mode` counts where the calibration has no RT."""
+    choices, found = Choices(mode.lower()), opened(calibration, model)
+    if found is None:
+        return Known(model, choices)
+    fits = found._fits(model)
+    return Known(model, found._choices if fits.rt else choices, found._standards, found._reference, fits)
+
+
 def _stored_row(standard: Standard) -> dict[str, Any]:
-    return {key: value for key in FIELDS if (value := getattr(standard, key)) != "" and not _is_nan(value)}
+    row = {key: value for key in FIELDS if (value := getattr(standard, key)) != "" and not _is_nan(value)}
+    return row if standard.origin == "given" else row | {"origin": standard.origin}
 
 
 def _stored_standard(row: dict[str, Any]) -> Standard:
     name, smiles, adduct = (str(row.get(key, "")) for key in ("name", "smiles", "adduct"))
-    return Standard.read(name, smiles, adduct, float(row.get("rt_min", "nan")), float(row.get("ccs", "nan")))
+    standard = Standard.read(
+        name, smiles, adduct, float(row.get("rt_min", "nan")), float(row.get("ccs", "nan"))
+    )
+    return replace(standard, origin=str(row.get("origin", "given")))
 
 
 def _is_nan(value: object) -> bool:

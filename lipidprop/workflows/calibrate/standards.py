@@ -13,6 +13,7 @@ from lipidprop.workflows.entries import Entry, read_entries, read_entry
 FIELDS = ("name", "smiles", "adduct", "rt_min", "ccs")
 MOST_STANDARDS = 6000  # Memory grows with the square: 5,000 take about 2.4 GB.
 _FEWEST_REFERENCE_LIPIDS = 3
+_UNMEASURED = "it has no retention time and no CCS"
 # Singly charged lipids lie well inside this range, and inverse mobilities and drift times below it.
 _CCS_RANGE = (80.0, 900.0)
 
@@ -29,6 +30,8 @@ class Standard:
     smiles: str = ""
     adduct: str = ""
     unread: str = ""  # What was wrong with a cell of its row.
+    # "given" by the user; a standard that was "found" among features; or a "feature" that was annotated.
+    origin: str = "given"
 
     @classmethod
     def read(
@@ -53,7 +56,7 @@ class Standard:
         if entry.lipid is None:
             return entry.error
         if isnan(self.ccs) or self.has_ccs:
-            return "" if self.has_rt or self.has_ccs else "it has no retention time and no CCS"
+            return "" if self.has_rt or self.has_ccs else _UNMEASURED
         if entry.ion is None:
             return f"its CCS is not used, as {entry.error or 'it has no adduct'}"
         return f"its CCS of {self.ccs:g} is not used, as that is no lipid's cross section in Å²"
@@ -64,13 +67,16 @@ def has_standards(table: Table) -> bool:
     return bool((table.fields["role"] == "standard").any())
 
 
-def read_standards(table: Table) -> tuple[Standard, ...]:
-    """Every row, or only those marked as standards if any is. Warns of those that cannot be used."""
+def read_standards(table: Table, *, sought: bool = False) -> tuple[Standard, ...]:
+    """Every row, or only those marked as standards if any is. Warns of those that cannot be used.
+
+    Standards that will be `sought` among features need no measurement.
+    """
     table.require("name")
-    if "ccs" not in table.columns:
+    if not sought and "ccs" not in table.columns:
         table.require("rt_min")
     fields = table.fields[table.fields["role"] == ("standard" if has_standards(table) else "")]
-    return _usable_rows(table, fields, "standard")
+    return _usable_rows(table, fields, "standard", sought=sought)
 
 
 def read_reference(table: Table) -> tuple[Standard, ...]:
@@ -96,17 +102,19 @@ def rows_of(table: Table, fields: pd.DataFrame) -> tuple[Standard, ...]:
     )
 
 
-def _usable_rows(table: Table, fields: pd.DataFrame, kind: str) -> tuple[Standard, ...]:
+def _usable_rows(
+    table: Table, fields: pd.DataFrame, kind: str, *, sought: bool = False
+) -> tuple[Standard, ...]:
     if (count := len(fields[["name", "smiles"]].drop_duplicates())) > MOST_STANDARDS:
         raise LipidpropError(f"{table.source} has {count:,} {kind}s. At most {MOST_STANDARDS:,} are taken.")
     standards = rows_of(table, fields)
     problems = [
         f"{table.where(row)}: {problem.rstrip('.')}"
         for row, standard in zip(fields.index, standards, strict=True)
-        if (problem := standard.problem)
+        if (problem := standard.problem) and not (sought and problem == _UNMEASURED)
     ]
     cases = listed(problems, "; ", most=5)
-    if problems and not any(standard.has_rt or standard.has_ccs for standard in standards):
+    if problems and not any(row.has_rt or row.has_ccs or (sought and row.entry.lipid) for row in standards):
         raise LipidpropError(f"{table.source} has no usable {kind}. {cases}.")
     if problems:
         warn(f"Not every {kind} can be used. {cases}.")

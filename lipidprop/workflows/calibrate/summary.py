@@ -63,6 +63,7 @@ def standards_table(standards: tuple[Standard, ...], fits: Fits, model: Model) -
             "ccs_error_percent": (100 * (ccs_ratio - 1)).round(3),
             "status": np.select([unused, rt_wrong | ccs_wrong], ["error", "suspect"], "ok"),
             "note": [join_notes(*parts) for parts in notes],
+            "origin": [standard.origin for standard in standards],
         }
     )
 
@@ -87,6 +88,7 @@ def summary(
     classes: tuple[str, ...],
     rt_error: float,
     ccs_error: float,
+    not_found: tuple[str, ...],
 ) -> str:
     def expected(error: float, unit: str) -> str:
         return f" Expected error {error:.2f}{unit} (median, for common lipids of their classes)." * (
@@ -94,25 +96,29 @@ def summary(
         )
 
     rt_count, ccs_count = len(fits.rt_peaks.values), len(fits.log_ccs_peaks.values)
+    has_anchors = bool((table["origin"] != "given").any())
+    noun = "anchors" if has_anchors else "standards"
     lines = [
-        f"RT: {rt_count} standards, {_how(fits, choices)}.{expected(rt_error, ' min')}"
+        f"RT: {rt_count} {noun}, {_how(fits, choices, has_anchors)}.{expected(rt_error, ' min')}"
         if fits.rt
         else "RT: not calibrated.",
-        f"CCS: {ccs_count} standards.{expected(ccs_error, '%')}"
+        f"CCS: {ccs_count} {noun}.{expected(ccs_error, '%')}"
         if ccs_count
         else "CCS: no standards, so on the drift-tube scale.",
     ]
     if isinstance(fits.rt, ProcessFit) and fits.rt.reference:
         lines.append(_describe_reference(fits.rt.reference, fits.rt.reference_trust))
     if classes:
-        lines.append(f"Classes with a standard: {', '.join(classes)}.")
+        lines.append(f"Classes with {'an anchor' if has_anchors else 'a standard'}: {', '.join(classes)}.")
+    if not_found:
+        lines.append(f"Not found among the features: {', '.join(not_found)}.")
     if suspects := describe_suspects(table):
         lines.append(suspects)
     return "\n".join(lines)
 
 
 def describe_suspects(table: pd.DataFrame) -> str:
-    suspects = table[table["status"] == "suspect"]
+    suspects = table[(table["status"] == "suspect") & (table["origin"] != "feature")]
     named = listed(
         f"{name} ({note})" for name, note in suspects.drop_duplicates("name")[["name", "note"]].to_numpy()
     )
@@ -128,12 +134,14 @@ def _describe_reference(reference: Reference, trust: float) -> str:
     return text
 
 
-def _how(fits: Fits, choices: Choices) -> str:
+def _how(fits: Fits, choices: Choices, has_anchors: bool) -> str:
     if not isinstance(fits.rt, ProcessFit):
         return f"by the {choices.recipe} recipe"
     name = MODE_NAMES[fits.rt.mode]
     if choices.lc_method:
         return f"on the published method {choices.lc_method} ({name})"
+    if has_anchors:
+        return f"{name} (from the run's own features)"
     odds = fits.rt.mode_probabilities
     if len(odds) == 1:
         return f"{name} (as told)"

@@ -1,4 +1,4 @@
-"""Standards in, a calibration out."""
+"""Standards or a run's features in, a calibration out."""
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,13 @@ from lipidprop.errors import LipidpropError
 from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.messages import log, warn
 from lipidprop.models.checkpoint import ModelSource, load_model
+from lipidprop.workflows.annotate.calibrating import standards_from_features
 from lipidprop.workflows.calibrate.fitting import Choices, named_methods
+from lipidprop.workflows.calibrate.known import Known
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of
 from lipidprop.workflows.calibrate.standards import Standard, has_standards, read_reference, read_standards
 from lipidprop.workflows.calibrate.summary import describe_suspects
+from lipidprop.workflows.entries import Progress
 
 # Leave-one-out errors beyond this share of the latest standard's time mean that no mode explains the standards.
 _POOR_FIT = 0.1
@@ -23,39 +26,57 @@ _LITTLE_TRUST = 0.1
 def calibrate(
     standards: TableSource | None = None,
     *,
+    features: TableSource | None = None,
+    polarity: str | None = None,
+    mix: str | None = None,
     mode: str = "auto",
     recipe: str | None = None,
     lc_method: str | None = None,
     reference: TableSource | None = None,
     model: ModelSource = "net",
+    progress: Progress | None = None,
 ) -> Calibration:
-    """Learn an LC method and a mobility instrument from two or more standards.
+    """Learn an LC method and a mobility instrument from two or more standards, or from a run's own features.
 
     Args:
-        standards: A table with `name`, and `rt_min` and/or `adduct` and `ccs`.
+        standards: A table with `name`, and `rt_min` and/or `adduct` and `ccs`. With `features`, names suffice.
+        features: An export, or a table with `mz` and `rt_min`. The lipids found in it serve as standards.
+        polarity: That of the features, "positive" or "negative". By default their adducts or masses decide.
+        mix: A commercial mix of standards to find among the features, such as "equisplash".
         mode: "gradient", "isocratic", "hilic", "sfc", or "rp" for either of the first two. "auto" finds out.
         recipe: "retimeml" or "ecn", to predict RT by that published recipe instead.
         lc_method: One of `lc_methods()`. Standards are then optional.
         reference: A library with `name` and `rt_min` from another method. The standards decide how far it is followed.
         model: The model that the self-report describes. The calibration itself serves any model.
+        progress: Called now and then while features are searched, with the steps done and their total.
     """
     choices = Choices(mode.lower(), recipe and recipe.lower(), lc_method)
-    if standards is None and lc_method is None:
-        raise LipidpropError("Give standards to calibrate on, or the name of a published LC method.")
+    if standards is None and features is None and lc_method is None:
+        raise LipidpropError(
+            "Give standards to calibrate on, a run's features, or the name of a published LC method."
+        )
     if reference is not None and (recipe or lc_method):
         raise LipidpropError("A reference cannot be combined with a recipe or an lc_method. Give standards.")
-    rows, path = tuple[Standard, ...](), None
-    if standards is not None:
-        table = read_table(standards)
-        rows, path = read_standards(table), table.path
-        if lc_method is None:
-            _require_enough(rows, table.source)
-    loaded = load_model(model)
-    if reference is None:
-        calibration = Calibration(rows, choices, loaded, path)
-    else:
-        library = read_table(reference)
-        calibration = Calibration(rows, choices, loaded, path, read_reference(library), library.path)
+    if features is None and (mix or polarity):
+        raise LipidpropError("mix and polarity describe a run's features, so give those too.")
+    if features is not None and recipe:
+        raise LipidpropError(
+            "A recipe needs standards with known chains, so it cannot be combined with features."
+        )
+    table, run, library = (
+        None if source is None else read_table(source) for source in (standards, features, reference)
+    )
+    rows = tuple[Standard, ...]() if table is None else read_standards(table, sought=run is not None)
+    if table is not None and run is None and lc_method is None:
+        _require_enough(rows, table.source)
+    loaded, old_times = load_model(model), () if library is None else read_reference(library)
+    not_found = tuple[str, ...]()
+    if run is not None:
+        known = Known(loaded, choices, rows, old_times).with_mix(mix)
+        rows, choices, not_found = standards_from_features(run, polarity, known, progress)
+    sources = tuple(given.path for given in (table, run, library) if given is not None)
+    calibration = Calibration(rows, choices, loaded, sources, old_times, not_found)
+    if library is not None:
         _check_reference(fits_of(calibration, loaded).rt, library.source)
     report = calibration.standards
     retention = fits_of(calibration, loaded).rt

@@ -1,30 +1,46 @@
-"""Candidates from a generated library, for features that have no name."""
+"""Candidates from the generated library for features that have no name, judged as `annotate` judges them."""
 
-from contextlib import suppress
-from functools import lru_cache
-from itertools import product
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.classes import CLASSES, LipidClass
-from lipidprop.chem.ions.adducts import parse_adduct
+from lipidprop.chem.classes import POLARITIES
 from lipidprop.chem.ions.tolerance import Tolerance
-from lipidprop.chem.names.reader import parse
-from lipidprop.chem.species import enumerate_lipids
-from lipidprop.errors import LipidpropError
 from lipidprop.io.tables.table import Table
-from lipidprop.messages import log
-from lipidprop.models.model import Model
-from lipidprop.models.prevalence import kind_name
-from lipidprop.workflows.entries import Entry
+from lipidprop.messages import log, warn
+from lipidprop.workflows.annotate.annotations import Annotations, annotations_of, scores
+from lipidprop.workflows.annotate.calibrating import describe
+from lipidprop.workflows.annotate.mixture.library import IonLibrary, ion_library
+from lipidprop.workflows.annotate.mixture.masses import pairs_within
+from lipidprop.workflows.annotate.rows import relation_notes
+from lipidprop.workflows.annotate.search import Found, search
+from lipidprop.workflows.annotate.start import NoPattern
+from lipidprop.workflows.annotate.table import Part, parts_of, row_polarities
+from lipidprop.workflows.calibrate.cross_fit import CrossFit
+from lipidprop.workflows.calibrate.known import Known
+from lipidprop.workflows.entries import Progress
 from lipidprop.workflows.score.candidates import Candidates
 
-SEARCH_TOLERANCE = Tolerance.parse("10 ppm")
+_SEARCH_TOLERANCE = Tolerance.parse("10 ppm")
 _REMARK = "proposed from the generated library"
-# An ether or oxidised form joins the library if it makes up this share of the lipids that labs report.
-_COMMON = 0.001
-_SIGNS = {"positive": 1, "negative": -1}
+
+
+@dataclass(frozen=True)
+class Proposals:
+    # Columns: row, entry, score (NaN if the run was not annotated) and q_value (NaN but for a feature's best).
+    rows: pd.DataFrame
+    # For each row of the table: what it is of another feature, and whether that makes it no lipid.
+    relation_note: np.ndarray
+    is_artefact: np.ndarray
+    calibration: CrossFit | None = None  # That of the run, if it is one run and was annotated.
+
+    @classmethod
+    def none(cls, table: Table) -> "Proposals":
+        rows = pd.DataFrame(
+            {"row": np.zeros(0, int), "entry": np.zeros(0, object), "score": [], "q_value": []}
+        )
+        return cls(rows, np.full(len(table), "", object), np.zeros(len(table), bool))
 
 
 def unnamed_rows(table: Table) -> np.ndarray:
@@ -33,69 +49,82 @@ def unnamed_rows(table: Table) -> np.ndarray:
     return ((fields["name"] == "") & (fields["smiles"] == "") & fields["mz"].notna()).to_numpy()
 
 
-def with_proposals(
-    candidates: Candidates, table: Table, tolerance: Tolerance, polarity: str | None, model: Model
-) -> Candidates:
-    """Add a row for each library ion within `tolerance` of an unnamed row. The unnamed row itself stays."""
-    fields = table.fields
-    unnamed = np.flatnonzero(unnamed_rows(table))
-    if not len(unnamed):
-        return candidates
-    signs = _signs(candidates, fields["adduct"].iloc[unnamed], polarity)
-    entries, library_mz, library_signs = _library(model)
-    mz = fields["mz"].to_numpy()[unnamed]
-    width = np.array([tolerance.width(value) for value in mz])
-    start, stop = np.searchsorted(library_mz, [mz - width, mz + width])
-    pairs = [
-        (row, index)
-        for row, sign, low, high in zip(unnamed, signs, start, stop, strict=True)
-        for index in range(low, high)
-        if library_signs[index] * sign >= 0
-    ]
-    rows, indices = np.array(pairs, int).reshape(-1, 2).T
-    used, codes = np.unique(indices, return_inverse=True)
-    proposed = candidates.rows.iloc[rows].assign(entry=len(candidates.entries) + codes, proposed=True)
+def propose(
+    table: Table, tolerance: Tolerance | None, polarity: str | None, known: Known, progress: Progress | None
+) -> Proposals:
+    """Every library ion within `tolerance` of an unnamed row. By default that is 10 ppm about the run's offset."""
+    unnamed, proposals = unnamed_rows(table), Proposals.none(table)
+    if not unnamed.any():
+        return proposals
+    frames, left, parts = [proposals.rows], unnamed.copy(), parts_of(table, polarity)
+    for part in (part for part in parts if unnamed[part.rows].any()):
+        try:
+            found = search(part.features, part.polarity, known, progress, refine=False)
+        except NoPattern as refusal:
+            warn(f"No proposal is accepted: {table.source} {refusal}.")
+            continue
+        log.info(describe(found))
+        annotations, rows = annotations_of(found), part.rows[unnamed[part.rows]]
+        feature = part.feature_of_row[unnamed[part.rows]]
+        frames.append(_annotated(rows, feature, part, found, annotations, tolerance))
+        proposals.relation_note[rows] = relation_notes(table, part, annotations)[feature]
+        proposals.is_artefact[rows] = annotations.is_artefact[feature]
+        left[rows] = False
+        if len(parts) == 1:
+            proposals = replace(proposals, calibration=found.calibration)
+    frames += _by_mass(table, left, tolerance or _SEARCH_TOLERANCE, polarity, known)
+    return replace(proposals, rows=pd.concat(frames, ignore_index=True))
+
+
+def with_proposals(candidates: Candidates, proposals: Proposals) -> Candidates:
+    """Add a row for each proposal. The unnamed row itself stays."""
+    codes, entries = pd.factorize(proposals.rows["entry"].to_numpy())
+    proposed = candidates.rows.iloc[proposals.rows["row"]].assign(
+        entry=len(candidates.entries) + codes, proposal=np.arange(len(codes))
+    )
     return Candidates(
-        [*candidates.entries, *(entries[index] for index in used)],
+        [*candidates.entries, *(replace(entry, remark=_REMARK) for entry in entries)],
         pd.concat([candidates.rows, proposed]).sort_values("row", kind="stable", ignore_index=True),
     )
 
 
-def _signs(candidates: Candidates, adducts: pd.Series, polarity: str | None) -> np.ndarray:
-    """+1, -1, or 0 for either. An unnamed row's adduct is often a default, so only its sign is believed."""
-    if polarity:
-        return np.full(len(adducts), _SIGNS[polarity])
-    own = {}
-    for text in adducts.unique():
-        with suppress(LipidpropError):
-            own[text] = int(np.sign(parse_adduct(text).charge))
-    elsewhere = {int(np.sign(entry.ion.charge)) for entry in candidates.entries if entry.ion} | set(
-        own.values()
+def _annotated(
+    rows: np.ndarray,
+    feature: np.ndarray,
+    part: Part,
+    found: Found,
+    annotations: Annotations,
+    tolerance: Tolerance | None,
+) -> pd.DataFrame:
+    library, matches, posterior = found.run.library, found.run.matches, found.posterior
+    mz = part.features.mz[feature] / (1 if tolerance else 1 + matches.offset / 1e6)
+    own, ion = _near(library, mz, tolerance or _SEARCH_TOLERANCE)
+    of_match = pd.Series(posterior.of_match, matches.feature * len(library) + matches.ion)
+    probability = of_match.reindex(feature[own] * len(library) + ion, fill_value=0.0).to_numpy()
+    listed = pd.DataFrame({"row": rows[own], "entry": library.entries(ion)}).assign(
+        score=scores(probability, posterior.unexplained[feature[own]]), q_value=np.nan
     )
-    fallback = elsewhere.pop() if len(elsewhere) == 1 else 0
-    signs = np.array([own.get(text, fallback) for text in adducts])
-    if not signs.all():
+    best = pd.DataFrame({name: getattr(annotations, name)[feature] for name in ("entry", "score", "q_value")})
+    best = best.assign(row=rows)[np.isfinite(annotations.probability[feature])]
+    if tolerance:
+        calculated = np.array([entry.ion.mz(entry.lipid.mass) for entry in best["entry"]])
+        best = best[np.abs(mz[best.index] - calculated) <= tolerance.width(calculated)]
+    return pd.concat([listed, best]).drop_duplicates(["row", "entry"], keep="last")
+
+
+def _by_mass(
+    table: Table, wanted: np.ndarray, tolerance: Tolerance, polarity: str | None, known: Known
+) -> list[pd.DataFrame]:
+    polarities, frames = row_polarities(table, polarity), []
+    if (polarities[wanted] == "").any():
         log.info("Unnamed features are searched in both polarities. Set polarity to choose.")
-    return signs
+    for name in POLARITIES:
+        if len(rows := np.flatnonzero(wanted & np.isin(polarities, [name, ""]))):
+            library = ion_library(known.model, name, standards=list(known.sought))
+            own, ion = _near(library, table.fields["mz"].to_numpy()[rows], tolerance)
+            frames.append(pd.DataFrame({"row": rows[own], "entry": np.array(library.entries(ion), object)}))
+    return frames
 
 
-@lru_cache(maxsize=2)
-def _library(model: Model) -> tuple[list[Entry], np.ndarray, np.ndarray]:
-    """Every class's usual sum compositions and adducts, by rising m/z, with their m/z and charge."""
-    ions = [
-        (ion.mz(lipid.mass), ion.charge, Entry(lipid, ion, remark=_REMARK))
-        for known in CLASSES.values()
-        for lipid in map(parse, _species(known, model))
-        for ion in map(parse_adduct, known.adducts)
-    ]
-    mz, charges, entries = zip(*sorted(ions, key=lambda ion: ion[0]), strict=True)
-    return list(entries), np.array(mz), np.array(charges)
-
-
-def _species(known: LipidClass, model: Model) -> list[str]:
-    names = list(enumerate_lipids(known.name))
-    for ether, oxygens in product((False, True), range(5)):
-        seen = model.prevalence.kinds.get(kind_name(known.name, ether, oxygens))
-        if seen and seen.share >= _COMMON and known.links:
-            names += enumerate_lipids(known.name, link="ether" if ether else "acyl", oxygens=oxygens)
-    return list(dict.fromkeys(names))
+def _near(library: IonLibrary, mz: np.ndarray, tolerance: Tolerance) -> tuple[np.ndarray, np.ndarray]:
+    return pairs_within(library.mz, mz, 1e6 * tolerance.width(mz) / mz)

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.estimate import DEGREES_OF_FREEDOM, t_quantile
+from lipidprop.calibration.estimate import t_quantile
+from lipidprop.calibration.student_t import KEPT, is_too_wide, t_density
 from lipidprop.chem.ions.ion_choice import NOMINAL_TOLERANCE_DA
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.messages import log, warn
 from lipidprop.workflows.predict.estimates import Estimates
 
-# A measurement rejects a candidate if it lies outside the interval that holds this share of true ones.
-_KEPT = 0.99
-# So does a rival this many times likelier. With simulated decoys on left-out training labs, that raised
+# A rival this many times likelier rejects a candidate. With simulated decoys on left-out training labs, that raised
 # the false candidates rejected from 42 to 69%, and lowered the true ones kept by half a point.
 RIVAL_ODDS = 100
 # Mass errors have lighter tails than predictions do, but drift with m/z and intensity.
@@ -23,8 +22,8 @@ _FEWEST_FOR_MASS = 20
 _NOMINAL_DA = 0.2
 # The standard deviation of a rounding error, in units of the last decimal: 1/√12.
 _ROUNDING_SD = 0.3
-# The Student-t density at 0, and the standard deviation of a normal in median absolute deviations.
-_T_PEAK, _SD_PER_MAD = 0.375, 1.48
+# The standard deviation of a normal, in median absolute deviations.
+_SD_PER_MAD = 1.48
 # Where a false candidate's error could fall. These only set the score's zero, and cancel within a feature.
 _FALSE_PPM, _FALSE_RT_MIN, _FALSE_LOG_CCS = 20.0, 10.0, 0.1
 
@@ -83,15 +82,22 @@ def check_mass(rows: pd.DataFrame, mz_calc: np.ndarray, is_measured: bool, windo
     return _check(mz, error, scale, np.maximum(_FALSE_PPM, 4 * scale), beyond, np.ones(len(mz), bool))
 
 
-def check_rt(rt_min: np.ndarray, predicted: Estimates, window: float | None) -> Check:
+def check_ppm(error: np.ndarray, scale: np.ndarray) -> Check:
+    """For mass errors whose Student-t scale is known already."""
+    beyond = np.abs(error) > t_quantile(KEPT) * scale
+    return _check(error, error, scale, _FALSE_PPM, beyond, np.ones(len(error), bool))
+
+
+def check_rt(rt_min: np.ndarray, predicted: Estimates, window: float | None, run_length: float) -> Check:
     error, scale = rt_min - predicted.rt, predicted.rt_scale
-    beyond = np.abs(error) > (window or t_quantile(_KEPT) * scale)
-    return _check(rt_min, error, scale, _FALSE_RT_MIN, beyond, predicted.rt_in_domain)
+    beyond = np.abs(error) > (window or t_quantile(KEPT) * scale)
+    telling = beyond | ~is_too_wide(scale, run_length) | (window is not None)
+    return _check(rt_min, error, scale, _FALSE_RT_MIN, beyond, predicted.rt_in_domain & telling)
 
 
 def check_ccs(ccs: np.ndarray, predicted: Estimates, has_ion: np.ndarray, window: float | None) -> Check:
     ratio, scale = np.where(has_ion, ccs / predicted.ccs, np.nan), predicted.ccs_scale
-    beyond = 100 * np.abs(ratio - 1) > window if window else np.abs(np.log(ratio)) > t_quantile(_KEPT) * scale
+    beyond = 100 * np.abs(ratio - 1) > window if window else np.abs(np.log(ratio)) > t_quantile(KEPT) * scale
     return _check(ccs, np.log(ratio), scale, _FALSE_LOG_CCS, beyond, predicted.ccs_in_domain)
 
 
@@ -143,9 +149,7 @@ def _check(
     in_domain: np.ndarray,
 ) -> Check:
     z = error / scale
-    log_odds = np.log(_T_PEAK * false_width / scale) - (DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(
-        z**2 / DEGREES_OF_FREEDOM
-    )
+    log_odds = np.log(false_width * t_density(error, scale))
     conditions = [np.isnan(measured), np.isnan(z) | ~in_domain, ~beyond, error < 0]
     outcome = np.select(conditions, [_UNMEASURED, _UNJUDGED, _AGREES, _LOW], _HIGH)
     return Check(z, np.nan_to_num(log_odds), outcome)

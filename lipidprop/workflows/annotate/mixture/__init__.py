@@ -1,0 +1,1 @@
+"""The mixture model that explains each feature, given where lipids should elute."""
