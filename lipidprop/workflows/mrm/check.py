@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import repeat
+from os import PathLike
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -75,6 +77,7 @@ def check_mrm(
     """
     check_peak_width(peak_width)
     quantiles, tolerance = (t_quantile(coverage), t_quantile(window_coverage)), Tolerance.parse(resolution)
+    peaks = _unpacked(peaks)
     loaded, files = load_model(model), chromatogram_files(peaks)
     listed = None if transitions is None else _read_method(read_table(transitions))
     calibrated = _calibration(calibration, listed, loaded)
@@ -118,6 +121,14 @@ def check_mrm(
     if isinstance(batch, RawBatch):
         attach_views(frame, batch, method.channels, assignment.assays, judge)
     return frame
+
+
+def _unpacked(peaks: Any) -> Any:
+    """Paths may come from a glob or a column, and a list of one path is that path."""
+    if isinstance(peaks, Iterator | pd.Series | np.ndarray) and not hasattr(type(peaks), "read"):
+        peaks = list(peaks)
+    is_one_path = isinstance(peaks, list | tuple) and len(peaks) == 1 and isinstance(peaks[0], str | PathLike)
+    return peaks[0] if is_one_path else peaks
 
 
 def _calibration(given: CalibrationSource, listed: Rows | None, model: Model) -> Calibration:

@@ -58,8 +58,9 @@ def read_requests(table: Table, adduct: str | None, polarity: str | None, anion:
                 ion = mrm_ion(lipid, POLARITIES[int(signs[row] < 0)] if signs[row] else polarity, anion)
                 took_anion |= {lipid.lipid_class} if ion.name == ANIONS[anion] else set()
             entry = replace(entry, ion=ion if signs[row] or not adduct else resolve_adduct(lipid, adduct))
-        elif lipid is None and table.problems[row]:
-            entry = replace(entry, error=table.problems[row])
+        if problem := table.problems[row]:
+            noted = replace(entry, remark=join_notes(entry.remark, f"{problem}, so it was not used"))
+            entry = noted if lipid else replace(entry, error=problem)
         # A name that comes with transitions of its own is a result of its own, as is a marked peak.
         key = texts if entry.error else (lipid, entry.ion, name if own else peak_mark(name))
         request = requests.setdefault(key, Request(name, entry))

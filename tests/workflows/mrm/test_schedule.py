@@ -174,3 +174,13 @@ def test_overlapping_windows_that_rt_separates_do_not_interfere():
 def test_an_assumed_label_is_noted(name, other_place):
     note = schedule_mrm([name])["note"][0]
     assert ("label was taken" in note and other_place in note) == bool(other_place)
+
+
+def test_a_time_that_cannot_be_read_is_noted(calibration):
+    row = schedule_mrm(
+        pd.DataFrame({"name": ["Cer d18:1/16:0", "CE 18:1"], "rt_min": ["soon", 20]}), calibration
+    ).iloc[0]
+    assert (row["window_from"], "'soon' is not a number, so it was not used" in row["note"]) == (
+        "predicted",
+        True,
+    )

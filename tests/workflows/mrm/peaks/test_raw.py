@@ -189,7 +189,9 @@ def test_refusals(calibration, root):
 def test_the_example_and_its_report(calibration, root):
     examples = root / "examples"
     result = check_mrm(
-        examples / "simulated_mrm_runs", calibration, transitions=examples / "simulated_mrm_method.csv"
+        (examples / "simulated_mrm_runs").glob("*.mzML"),
+        calibration,
+        transitions=examples / "simulated_mrm_method.csv",
     )
     first = result[result["sample"] == "simulated_QC_1"].set_index("name")
     assert list(first["rt_min"][["SM d18:1/24:1", "SM d18:2/24:0"]]) == pytest.approx(
