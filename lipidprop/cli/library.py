@@ -35,7 +35,7 @@ def library(
     from lipidprop.workflows.export import check_export
 
     table = targets.read(reading)
-    into_msp = output if output and output.suffix.lower() == ".msp" else None
+    into_msp = output if output and output.name.lower().endswith((".msp", ".msp.gz")) else None
     if into_msp and (adduct or polarity or to != "table"):
         raise LipidpropError(
             "An MSP file keeps its own ions and format. Leave out --adduct, --polarity and --to."

@@ -1,6 +1,7 @@
 """A result as a file: a plain table, its input's own layout, or what another program imports."""
 
 from collections.abc import Iterable
+from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -34,6 +35,8 @@ def export(
         drop_rejected: Leave out the rows whose verdict is "reject".
         add_results: With "original", False adds no column, so that the file is only filtered.
     """
+    if not isinstance(source, str | PathLike | Table | pd.DataFrame | None):
+        source = read_table(source)  # Refuses what is no table, even where it would go unused.
     check_export(path, to, [source])
     rows, table = _rows_to_write(result, to, source, drop_rejected, add_results)
     if table is not None:

@@ -1,6 +1,7 @@
 """The runs here are simulated, except for the serum example."""
 
 import json
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -110,7 +111,8 @@ def test_a_standard_entered_twice_counts_once(simulated):
     ],
 )
 def test_unusable_standards_get_a_message_with_the_cause(columns, message):
-    with pytest.raises(LipidpropError, match=message):
+    with pytest.raises(LipidpropError, match=message), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*none of the names tried")
         lipidprop.calibrate(pd.DataFrame(columns))
 
 
