@@ -29,7 +29,7 @@ def signal(
     baseline: float = 50.0,
 ) -> np.ndarray:
     """Gaussian peaks, each a time and an area, on a flat baseline with counting noise."""
-    sigma, level = fwhm / _FWHM_IN_SIGMAS, np.full(len(minutes), baseline)
+    sigma, level = fwhm / _FWHM_IN_SIGMAS, np.full(len(minutes), float(baseline))
     for rt, area in peaks:
         level += area / (sigma * np.sqrt(2 * np.pi)) * np.exp(-(((minutes - rt) / sigma) ** 2) / 2)
     return rng.poisson(level).astype(float)
