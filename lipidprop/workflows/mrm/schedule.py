@@ -177,9 +177,7 @@ def _in_injections(
         log.info("The list fits into one injection with a dwell time of %g ms.", dwell_ms)
     else:
         sizes = ", ".join(str(len(part)) for part in parts)
-        shared = f" {wanted.is_standard.sum()} internal standards are repeated in them." * bool(
-            wanted.is_standard.any()
-        )
+        shared = " Each has its internal standards." * bool(wanted.is_standard.any())
         warn(
             f"A dwell time of {dwell_ms:g} ms takes {len(parts)} injections, of {sizes} transitions.{shared}"
         )

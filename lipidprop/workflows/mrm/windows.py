@@ -46,7 +46,7 @@ def make_windows(
         is_measured[:] = False
     elif is_measured.any():
         log.info(
-            "Centred %d windows on the list's own times. --no-measured-times predicts them.",
+            "Windows centred on the list's own times: %d. --no-measured-times predicts them.",
             is_measured.sum(),
         )
         far = [targets[index].name for index in np.flatnonzero(is_far).tolist()]
