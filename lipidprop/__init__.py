@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lipidprop.errors import LipidpropWarning as LipidpropWarning
     from lipidprop.io.tables.table import Table as Table
     from lipidprop.io.tables.table import read_table as read_table
+    from lipidprop.training.workflow import train as train
     from lipidprop.workflows.annotate.workflow import annotate as annotate
     from lipidprop.workflows.calibrate.result import Calibration as Calibration
     from lipidprop.workflows.calibrate.result import load_calibration as load_calibration
@@ -60,6 +61,7 @@ _PUBLIC = {
     "build_library": "workflows.library",
     "annotate_msp": "workflows.library",
     "suggest": "workflows.suggest",
+    "train": "training.workflow",
     "rebuild_data": "datasets.rebuild",
 }
 

@@ -93,8 +93,14 @@ _RULES_BY_NAMES = {
         "True or False", lambda value: isinstance(value, bool | np.bool_)
     ),
     "path plots": Requirement("a path", _is_path),
-    "output base_address cache manifest": Requirement("a path", _is_path),
-    "model": Requirement(
+    "output base_address cache manifest descriptors": Requirement("a path", _is_path),
+    "accelerator strategy": Requirement("text", _is_text),
+    "devices": Requirement(
+        "a number, or text such as '0,1'", lambda v: _is_text(v) or (_is_whole(v) and v >= 1)
+    ),
+    "seed": Requirement("a whole number, 0 or more", lambda value: _is_whole(value) and 0 <= value < 2**63),
+    "steps": Requirement("a whole number, at least 20", lambda value: _is_whole(value) and value >= 20),
+    "model start_from": Requirement(
         "'net', 'lasso' or a checkpoint's path",
         lambda value: _is_path(value) or hasattr(value, "featuriser"),  # a loaded one, as training passes it
     ),

@@ -1,4 +1,4 @@
-"""Install the wheel, the sdist and the last commit outside the checkout, and run the main job from each."""
+"""Install the wheel, the sdist and the last commit outside the checkout, and predict and train with each."""
 
 import csv
 import io
@@ -56,6 +56,22 @@ def check_main_job(tools: Path, folder: Path) -> None:
             raise SystemExit(f"The installed {model} model is off by {sum(errors) / len(errors):.2f} min.")
 
 
+def check_training(tools: Path, folder: Path) -> None:
+    """Train from nothing and fine-tune, and find the manifest, with nothing but what was installed."""
+    offline = (tools / "python", "-c", OFFLINE, "--quiet")
+    for options in ((), ("serum_lipids.csv", "--start-from", "net")):
+        shutil.rmtree(folder / "runs", ignore_errors=True)
+        output_of(*offline, "train", *options, "--steps", "50", cwd=folder)
+        table = output_of(*offline, "predict", "PC 34:1", "--model", "runs/net", cwd=folder)
+        if not 270 < float(next(csv.DictReader(io.StringIO(table)))["ccs_pred"]) < 300:
+            raise SystemExit(f"A model trained by the installed package predicts nonsense: {table}")
+    # From a folder without the sources, every table is named as missing.
+    command = [*offline, "rebuild-data", "--base-address", folder]
+    done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True, text=True)
+    if "Missing: riken_atlas_mouse" not in done.stderr:
+        raise SystemExit(f"The installed package cannot read its manifest: {done.stderr}")
+
+
 def main(requirements: list[str]) -> None:
     """`requirements` are installed first, to choose the build of torch."""
     with tempfile.TemporaryDirectory() as name:
@@ -69,6 +85,7 @@ def main(requirements: list[str]) -> None:
         for source in (*sorted((scratch / "dist").iterdir()), f"git+{ROOT.as_uri()}"):
             output_of(*pip, "install", *requirements, source, cwd=scratch)
             check_main_job(tools, scratch)
+            check_training(tools, scratch)
             output_of(*pip, "uninstall", "--yes", "lipidprop", cwd=scratch)
             print(f"Installs and runs: {source}")
 

@@ -59,6 +59,7 @@ SLOW: dict[str, Section] = {
     "conformers": _ablation("conformers"),
     "named-methods": _ablation("named_methods"),
     "training-labs": _ablation("training_labs"),
+    "fine-tuning": lambda data: import_module("benchmarks.fine_tuning").fine_tuning(data),
 }
 
 

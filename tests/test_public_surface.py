@@ -153,10 +153,12 @@ def test_one_name_has_one_default_in_python_and_on_the_command_line():
     for _, command in commands():
         for option in options(command).values():
             defaults.setdefault(option.name, set()).add(str(option.default))
-    # score learns its tolerance from the data, which quantify cannot. Commands that fill a folder name it.
+    # score learns its tolerance from the data, which quantify cannot. Commands that fill a folder name it,
+    # and train makes both models.
     assert {name: found for name, found in defaults.items() if len(found) > 1} == {
         "tolerance": {"None", "0.01 Da"},
-        "output": {"None", "data"},
+        "output": {"None", "data", "runs"},
+        "model": {"net", "both"},
     }
 
 
@@ -209,6 +211,7 @@ def sound_calls(tmp_path_factory):
         "quantify": {"features": FEATURES, "standards": INTERNAL},
         "read_table": {"source": STANDARDS},
         "rebuild_data": {"output": folder, "base_address": folder, "manifest": folder / "manifest.toml"},
+        "train": {"data": STANDARDS, "output": folder, "model": "lasso"},
         "report": {"result": result},
         "score": {"candidates": STANDARDS, "calibration": calibration},
     }

@@ -18,6 +18,7 @@ from lipidprop.cli.rebuild_data import rebuild_data
 from lipidprop.cli.score import score
 from lipidprop.cli.structure import structure
 from lipidprop.cli.suggest import suggest
+from lipidprop.cli.train import train
 
 # No markup: help texts hold adducts in square brackets.
 app = typer.Typer(
@@ -39,6 +40,7 @@ app.command()(quantify)
 app.command()(suggest)
 app.command()(structure)
 app.command()(lc_methods)
+app.command()(train)
 app.command()(rebuild_data)
 app.command("app")(serve)
 app.add_typer(mrm, name="mrm")

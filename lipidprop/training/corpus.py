@@ -1,7 +1,9 @@
-"""Folders of measured tables to one checked corpus, with an account of every row dropped."""
+"""Measured tables and exports to one checked corpus, with an account of every row dropped."""
 
+import os
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,11 +17,18 @@ from lipidprop.chem.ions.ion_choice import NOMINAL_TOLERANCE_DA, adduct_at
 from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.names.reader import parse, read_name, resolve_adduct
 from lipidprop.errors import LipidpropError
-from lipidprop.io.tables.table import read_table
-from lipidprop.messages import warn
+from lipidprop.io.tables.table import Table, TableSource, read_table
+from lipidprop.messages import listed, warn
 
 _SHORTHAND = r"\d:\d"
-_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_TABLE_SUFFIX = re.compile(r"\.(?:[ct]sv|txt|tab|xls[xmb]?|ods|msp|m[zw]tab|maf|gz)", re.IGNORECASE)
+# MS-DIAL's marks on a name that rests on the mass alone.
+_UNCONFIRMED = r"(?i)^(?:no MS2|w/o MS2|low score|unsettled)\s*:"
+# LipidSearch's column, and that of our own results.
+_REJECTED = {"Rej": ("1", "1.0", "true"), "verdict": ("reject",)}
+
+# A folder of tables, or one table.
+Measurements = TableSource
 
 
 @dataclass(frozen=True)
@@ -33,35 +42,65 @@ class Corpus:
         return Corpus(self.rows[keep].reset_index(drop=True), self.account)
 
 
-def read_corpus(folders: Sequence[Path]) -> Corpus:
+def read_corpus(data: Sequence[Measurements], *, mode: str = "RP") -> Corpus:
+    """`mode` is the separation of the tables for which no sources.csv gives one."""
     rows: list[pd.DataFrame] = []
     account: list[dict[str, Any]] = []
-    for folder in folders:
-        sources = _read_sources(folder)
-        for path in _tables_in(folder):
-            source = sources.get(path.stem, {})
-            if sources and not source:
-                warn(
-                    f"sources.csv has no row for {path.stem}, so it counts as a reversed-phase method of its own."
-                )
-            if source.get("role", "train") != "train":
-                continue
-            if any(path.stem == entry["table"] for entry in account):
-                raise LipidpropError(f"{path}: another table has the name {path.stem}. Rename one of them.")
-            table_rows, table_account = _read_measurements(path)
-            rows.append(table_rows.assign(**_describe(path.stem, source)))
-            account.append({"table": path.stem, **table_account})
+    for number, given in enumerate(data, start=1):
+        for name, table, source in _tables_of(given, f"table_{number}"):
+            if any(name == entry["table"] for entry in account):
+                raise LipidpropError(f"{table.path}: another table has the name {name}. Rename one of them.")
+            table_rows, table_account = _read_measurements(table)
+            rows.append(table_rows.assign(**_describe(name, {"lc_mode": mode} | source)))
+            account.append({"table": name, **table_account})
     if not sum(map(len, rows)):
-        raise LipidpropError(f"No usable row in {', '.join(map(str, folders))}.")
+        reasons = listed((f"{entry['table']} has {entry['dropped'] or 'no rows'}" for entry in account), ". ")
+        raise LipidpropError(f"No usable row: {reasons or 'there is no table for training'}.")
     return Corpus(pd.concat([part for part in rows if len(part)], ignore_index=True), pd.DataFrame(account))
 
 
+def _tables_of(given: Measurements, unnamed: str) -> Iterator[tuple[str, Table, dict[str, str]]]:
+    """Each table with its name, and its row of sources.csv."""
+    if not isinstance(given, str | os.PathLike):
+        table = _measured(given)
+        name = _name_of(table.path) if table.path else unnamed
+        yield name, table, _read_sources(table.path.parent).get(name, {}) if table.path else {}
+        return
+    place = Path(given).expanduser()
+    is_file = place.is_file()
+    sources = _read_sources(place.parent if is_file else place)
+    for path in [place] if is_file else _tables_in(place):
+        name = _name_of(path)
+        if sources.get(name, {}).get("role", "train") != "train":
+            continue
+        try:
+            table = _measured(path)
+        except LipidpropError as error:
+            if is_file:
+                raise
+            warn(f"Skipped {path.name}. {error}")
+            continue
+        if sources and name not in sources:
+            warn(f"sources.csv has no row for {name}, so it counts as a method of its own.")
+        yield name, table, sources.get(name, {})
+
+
+def _measured(source: TableSource) -> Table:
+    table = read_table(source)
+    table.require("name", "ccs" if "ccs" in table.columns else "rt_min")
+    return table
+
+
+def _name_of(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
 def _tables_in(folder: Path) -> list[Path]:
-    found = [path for path in sorted(folder.glob("*")) if path.suffix.lower() in _SUFFIXES]
-    # Excel leaves a ~$ file beside each open workbook.
-    tables = [path for path in found if path.stem != "sources" and not path.name.startswith("~$")]
+    found = [path for path in sorted(folder.glob("*")) if _TABLE_SUFFIX.fullmatch(path.suffix)]
+    # Excel leaves a ~$ file beside each open workbook, and macOS a ._ file beside each that it copies.
+    tables = [path for path in found if path.stem != "sources" and not path.name.startswith(("~$", "."))]
     if not tables:
-        raise LipidpropError(f"{folder} is not a folder with {', '.join(_SUFFIXES)} tables in it.")
+        raise LipidpropError(f"{folder} is no file, and not a folder with tables in it.")
     return tables
 
 
@@ -96,13 +135,11 @@ def _describe(table: str, source: dict[str, str]) -> dict[str, Any]:
     }
 
 
-def _read_measurements(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
-    table = read_table(path)
+def _read_measurements(table: Table) -> tuple[pd.DataFrame, dict[str, Any]]:
     used, dropped = {}, Counter[str]()
-    for number, row in enumerate(table.fields.to_dict("records")):
-        outcome = _measurement(
-            **{name: row[name] for name in ("name", "smiles", "adduct", "mz", "rt_min", "ccs")}
-        )
+    rows = table.fields[["name", "smiles", "adduct", "mz", "rt_min", "ccs"]].itertuples(index=False)
+    for number, (row, doubt) in enumerate(zip(rows, _doubts(table), strict=True)):
+        outcome = doubt or _measurement(*row)
         if isinstance(outcome, str):
             dropped[outcome] += 1
         else:
@@ -115,6 +152,21 @@ def _read_measurements(path: Path) -> tuple[pd.DataFrame, dict[str, Any]]:
         "shorthand_used": int(shorthand[list(used)].sum()),
         "dropped": "; ".join(f"{count} {reason}" for reason, count in dropped.most_common()),
     }
+
+
+def _doubts(table: Table) -> list[str]:
+    """For each row of an export, why its name is not to be learnt from, or ""."""
+    names = table.fields["name"]
+    rejected = np.zeros(len(table), bool)
+    for header, marks in _REJECTED.items():
+        if column := table.find(header):
+            rejected |= table.original[column].astype(str).str.strip().str.lower().isin(marks).to_numpy()
+    reasons = {
+        "without a name": (names == "") & (table.fields["smiles"] == ""),
+        "marked as rejected": rejected,
+        "named without a match of MS/MS": names.str.contains(_UNCONFIRMED),
+    }
+    return np.select(list(reasons.values()), list(reasons), "").tolist()
 
 
 def _measurement(

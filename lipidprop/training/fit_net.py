@@ -10,9 +10,11 @@ import lightning
 import numpy as np
 import torch
 from lightning.pytorch.callbacks import Callback, ModelCheckpoint, TQDMProgressBar
+from lightning.pytorch.utilities.exceptions import MisconfigurationException
 from scipy.linalg import block_diag
 from torch.utils.data import DataLoader, Dataset
 
+from lipidprop.errors import LipidpropError
 from lipidprop.features.descriptor_set import load_descriptor_set
 from lipidprop.messages import log
 from lipidprop.models.net import Net
@@ -61,16 +63,26 @@ def fit_net(
     progress: bool = False,
 ) -> Net | None:
     """Train, resuming from `state_folder` if the same run was interrupted. Only rank 0 gets the model."""
-    logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
     design = build_design(corpus, load_descriptor_set(settings.descriptors))
     torch.manual_seed(settings.seed)
     module = Multitask(design, settings)
+    if not optimise(module, design, hardware, state_folder=state_folder, progress=progress):
+        return None
+    return export(module.cpu(), design, corpus)
+
+
+def optimise(
+    module: Multitask, design: Design, hardware: Hardware | None, *, state_folder: Path | None, progress: bool
+) -> bool:
+    """Fit the module in place. False in all but the first process of a distributed run."""
+    logging.getLogger("lightning.pytorch").setLevel(logging.WARNING)
+    settings = module.settings
     callbacks: list[Callback] = [_SeedEachEpoch(settings.seed)]
     if progress:
         callbacks.append(TQDMProgressBar(refresh_rate=20))
     state = None
     if state_folder:
-        state = state_folder / f"{_fingerprint(design, settings)}.ckpt"
+        state = state_folder / f"{_fingerprint(design, module)}.ckpt"
         epochs = settings.steps * settings.batch_size // len(design.rows)
         callbacks.append(
             ModelCheckpoint(
@@ -83,15 +95,18 @@ def fit_net(
     resume = state if state and state.exists() else None
     if resume:
         log.info("Resuming from %s", resume)
-    trainer = lightning.Trainer(
-        **asdict(hardware or Hardware()),
-        max_steps=settings.steps,
-        callbacks=callbacks,
-        logger=False,
-        enable_checkpointing=state is not None,
-        enable_progress_bar=progress,
-        enable_model_summary=False,
-    )
+    try:
+        trainer = lightning.Trainer(
+            **asdict(hardware or Hardware()),
+            max_steps=settings.steps,
+            callbacks=callbacks,
+            logger=False,
+            enable_checkpointing=state is not None,
+            enable_progress_bar=progress,
+            enable_model_summary=False,
+        )
+    except (MisconfigurationException, ValueError, TypeError) as error:
+        raise LipidpropError(f"Cannot train with that accelerator, devices and strategy: {error}") from error
     rows = DataLoader(
         _RowNumbers(len(design.rows)), settings.batch_size, shuffle=True, collate_fn=torch.tensor
     )
@@ -100,17 +115,18 @@ def fit_net(
         warnings.filterwarnings("ignore", module="lightning")
         trainer.fit(module, rows, ckpt_path=resume, weights_only=True)
     if not trainer.is_global_zero:
-        return None
+        return False
     log.info("Trained for %d steps on %d processes.", trainer.global_step, trainer.world_size)
     terms = (f"{name} {value:.3f}" for name, value in trainer.callback_metrics.items())
     log.info("On the last batch: %s.", ", ".join(terms))
     if state:
         state.unlink(missing_ok=True)
-    return export(module.cpu(), design, corpus)
+    return True
 
 
-def _fingerprint(design: Design, settings: Settings) -> str:
-    data = repr(settings).encode() + design.inputs.tobytes() + design.rows.to_numpy(float).tobytes()
+def _fingerprint(design: Design, module: Multitask) -> str:
+    data = repr(module.settings).encode() + design.inputs.tobytes() + design.rows.to_numpy(float).tobytes()
+    data += b"".join(start.detach().numpy().tobytes() for start in module.parameters())
     return hashlib.sha256(data).hexdigest()[:16]
 
 

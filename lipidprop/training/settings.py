@@ -32,6 +32,26 @@ class Settings:
 
 
 @dataclass(frozen=True)
+class FineTuningSettings(Settings):
+    """For going on from a trained network. Chosen on labs and classes that the benchmark of it does not use."""
+
+    steps: int = 1000
+    learning_rate: float = 3e-3
+    weight_decay: float = 0.0
+    departure: float = 0.3
+    # Warps start from a plain gradient, and have far to go.
+    setup_learning_rate: float = 0.03
+    # The typical change that is allowed in what the network already knew: in the elution outputs, and in
+    # tenths of log CCS.
+    elution_drift: float = 0.03
+    ccs_drift: float = 0.02
+
+    def steps_for(self, rows: int) -> int:
+        """A large corpus needs more: at least 50 passes over it."""
+        return max(self.steps, 50 * rows // self.batch_size)
+
+
+@dataclass(frozen=True)
 class Hardware:
     """Lightning's options of the same names."""
 

@@ -1,4 +1,7 @@
+import gzip
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from lipidprop import LipidpropError, LipidpropWarning
@@ -59,3 +62,28 @@ def test_a_folder_without_tables_is_refused(tmp_path):
 def test_nine_tenths_of_the_shorthand_rows_are_used(shared_data):
     account = read_corpus([shared_data / "train"]).account
     assert account["shorthand_used"].sum() > 0.9 * account["shorthand_rows"].sum()
+
+
+def test_exports_give_only_the_names_that_their_program_stands_by(tmp_path):
+    (tmp_path / "msdial.txt").write_text(
+        "Alignment ID\tAverage Rt(min)\tAverage Mz\tMetabolite name\tAdduct type\n"
+        "1\t7.5\t760.585\tPC 34:1\t[M+H]+\n2\t2.1\t786.601\tw/o MS2:PC 36:2\t[M+H]+\n3\t3.3\t500.1\tUnknown\t[M+H]+\n"
+    )
+    (tmp_path / "search.txt.gz").write_bytes(
+        gzip.compress(b"Rej.\tLipidMolec\tBaseRt\n0\tPE(16:0_18:1)\t7.7\n1\tPE(16:0_18:2)\t1.7\n")
+    )
+    (tmp_path / "README.txt").write_text("Measured in spring.\n")
+    with pytest.warns(LipidpropWarning, match="Skipped README.txt"):
+        corpus = read_corpus([tmp_path])
+    assert corpus.rows[["table", "rt_min"]].to_numpy().tolist() == [["msdial", 7.5], ["search", 7.7]]
+    assert corpus.account["dropped"].tolist() == [
+        "1 named without a match of MS/MS; 1 without a name",
+        "1 marked as rejected",
+    ]
+
+
+def test_a_file_given_by_itself_keeps_its_description(tmp_path):
+    (tmp_path / "a.csv").write_text("name,rt_min\nPC 34:1,7\n")
+    (tmp_path / "sources.csv").write_text("table,rt_method,lc_mode\na,ours,RP\n")
+    rows = read_corpus([tmp_path / "a.csv", pd.read_csv(tmp_path / "a.csv")], mode="HILIC").rows
+    assert rows[["method", "class_separation"]].to_numpy().tolist() == [["ours", False], ["table_2", True]]
