@@ -44,6 +44,8 @@ def annotations_of(found: Found) -> Annotations:
     parent[child], relation[child] = links.parent[best.link[child]], links.relation[best.link[child]]
     related_as[child] = links.name[best.link[child]]
 
+    _to_monoisotopic_peaks(parent, relation == "isotope", related_as)
+
     own = (best.match >= 0) & (parent < 0)
     entry = np.full(len(features), Entry(None), object)
     entry[own & features.is_real] = run.entries(best.match[own & features.is_real])
@@ -66,6 +68,14 @@ def annotations_of(found: Found) -> Annotations:
     score = scores(probability, found.posterior.unexplained)
     arrays = entry, probability, q_value, score, runner_up, parent, relation, related_as
     return Annotations(*(values[features.is_real] for values in arrays))
+
+
+def _to_monoisotopic_peaks(parent: np.ndarray, is_isotope: np.ndarray, related_as: np.ndarray) -> None:
+    """The M+1 of an M+1 peak is the M+2 of that one's parent. Parents are lighter, so this ends."""
+    while len(rows := np.flatnonzero(is_isotope & is_isotope[parent])):
+        steps = zip(related_as[rows], related_as[parent[rows]], strict=True)
+        related_as[rows] = [f"M+{int(own[2:]) + int(above[2:])}" for own, above in steps]
+        parent[rows] = parent[parent[rows]]
 
 
 def scores(probability: np.ndarray, unexplained: np.ndarray) -> np.ndarray:

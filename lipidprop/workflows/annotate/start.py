@@ -50,6 +50,10 @@ def find_start(
     mode: str,
     given: CrossFit | None,
 ) -> Start:
+    if np.allclose(features.mz[features.is_real], features.mz[features.is_real].round(2), rtol=0, atol=1e-7):
+        raise NoPattern(
+            "has its m/z rounded to 2 decimals or fewer, and telling lipids apart takes accurate m/z"
+        )
     starts = {name: _start(Run(features, name, model, standards), mode, given) for name in POLARITIES}
     best, other = sorted(starts.values(), key=lambda start: -start.gain)
     is_clear = best.gain > other.gain + _CLEARLY_MORE

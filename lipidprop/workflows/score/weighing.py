@@ -1,6 +1,6 @@
 """The evidence on each candidate: its mass error, RT and CCS, and how often such a lipid is reported."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from lipidprop.io.tables.table import Table
 from lipidprop.messages import warn
 from lipidprop.workflows import evidence
 from lipidprop.workflows.calibrate.cross_fit import FEWEST_LIPIDS, CrossFit
+from lipidprop.workflows.calibrate.fitting import Choices
 from lipidprop.workflows.calibrate.known import Known
 from lipidprop.workflows.predict.estimates import Estimates
 from lipidprop.workflows.score.candidates import Candidates
@@ -18,6 +19,8 @@ from lipidprop.workflows.score.self_calibration import fields_to_learn, self_cal
 _NO_ADDUCT = -5.0
 # Where RT and CCS overturn this share of the first choices, the second choices make better standards.
 _OVERTURNED = 0.05
+# Shuffled times give a ratio of 1 or more.
+_OF_CHANCE = 0.8
 
 
 @dataclass(frozen=True)
@@ -68,13 +71,28 @@ def weigh(
     ):
         warn(f"RT is not judged: that takes standards, or {FEWEST_LIPIDS} different lipids in the table.")
     weighed = under(self_calibrated(found, trusted, fields, given, known) if fields else given)
-    if (
-        fields
-        and ((better := best_of_each_feature(weighed.score)) & ~trusted).sum() > _OVERTURNED * trusted.sum()
-    ):
+    better = best_of_each_feature(weighed.score)
+    if fields and (better & ~trusted).sum() > _OVERTURNED * trusted.sum():
+        retention = weighed.calibration.fits[0].rt
+        known = replace(known, choices=Choices(retention.mode)) if retention else known
         weighed = under(self_calibrated(found, better, fields, given, known))
+    if "rt_min" in fields and not _beats_chance(
+        rows["rt_min"].to_numpy()[better], weighed.estimates.rt[better]
+    ):
+        warn(
+            "RT is not judged: the table's names show no elution pattern beyond chance. "
+            "Check that names and times are in the same rows, and that all come from one method."
+        )
+        weighed = under(CrossFit(tuple(replace(fits, rt=None) for fits in weighed.calibration.fits)))
     _warn_if_most_fail(weighed, found)
     return weighed
+
+
+def _beats_chance(measured: np.ndarray, predicted: np.ndarray) -> bool:
+    """Whether the left-out predictions are clearly nearer than the middle of the run is."""
+    known = np.isfinite(measured - predicted)
+    error, by_chance = measured[known] - predicted[known], measured[known] - np.median(measured[known])
+    return bool(np.abs(error).sum() < _OF_CHANCE * np.abs(by_chance).sum())
 
 
 def _warn_if_most_fail(weighed: Weighed, found: Candidates) -> None:

@@ -120,7 +120,10 @@ def _results(
     unproven = found.is_proposed & (verdict == "accept") & ~within
     verdict[unproven] = "unknown"
     reason[unproven] += f", but it is not within the false discovery rate of {100 * fdr:g}%"
-    verdict[within], reason[within] = "accept", [f"its q-value is {value:.3f}" for value in q_value[within]]
+    verdict[within], reason[within] = (
+        "accept",
+        [f"its q-value is {max(value, 0.001):.3f}" for value in q_value[within]],
+    )
     verdict[total.isna()], reason[total.isna()] = "unknown", ""
     is_artefact = offered.is_artefact[rows["row"]]
     verdict[is_artefact], reason[is_artefact] = "reject", ""

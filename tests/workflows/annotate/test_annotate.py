@@ -84,6 +84,14 @@ def test_no_feature_vouches_for_itself(run, features, annotated):
         assert result["rt_pred"][row] == pytest.approx(annotated["rt_pred"][row], abs=0.015)
 
 
+def test_a_name_does_not_save_a_row_at_the_wrong_time(run):
+    named = run[run["what"] == "lipid"].rename(columns={"truth": "name"})[["name", *GIVEN]]
+    moved = named.index[::20]
+    named.loc[moved, "rt_min"] += np.where(named["rt_min"][moved] > 10, -3, 3)
+    is_kept = lipidprop.annotate(named, polarity="positive")["verdict"] == "accept"
+    assert not is_kept[moved].any() and is_kept.drop(moved).mean() > 0.97
+
+
 def test_a_close_runner_up_is_named(annotated):
     close = annotated[annotated["runner_up"] != ""]
     assert len(close) and (close["probability"] < 0.92).all()

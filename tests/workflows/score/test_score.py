@@ -85,7 +85,7 @@ def test_a_far_likelier_rival_rejects_but_rarity_alone_does_not(calibration):
     assert lipidprop.score(candidates.assign(rt_min=predicted[1]), calibration)["verdict"][1] == "accept"
 
 
-def test_a_prediction_without_ground_never_rejects(calibration):
+def test_a_prediction_out_of_domain_never_rejects(calibration):
     candidates = feature(calibration, "GM3 36:1 [M-H]-", percent=30).drop(columns="rt_min")
     result = lipidprop.score(candidates, calibration)
     assert result["verdict"][0] == "unknown" and "CCS could not be judged" in result["note"][0]
@@ -105,6 +105,12 @@ def test_no_row_vouches_for_itself_or_its_twins(export):
     result = lipidprop.score(pd.concat([twins, export[1:]]))
     assert set(result["verdict"][:6]) == {"reject"}
     assert result["rt_pred"].iloc[0] == pytest.approx(honest, abs=0.002)
+
+
+def test_names_at_shuffled_times_are_not_accepted(export):
+    with pytest.warns(LipidpropWarning, match="no elution pattern beyond chance"):
+        result = lipidprop.score(export.assign(rt_min=np.random.default_rng(0).permutation(export["rt_min"])))
+    assert set(result["verdict"]) == {"unknown"}
 
 
 def test_too_few_annotations_leave_rt_unjudged(export):

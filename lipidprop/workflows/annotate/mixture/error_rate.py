@@ -20,4 +20,6 @@ def q_values(probability: np.ndarray, decoys: np.ndarray, decoy_weights: np.ndar
         np.searchsorted(decoys[order], rising)
     ]
     rate = np.maximum(expected, counted) / (len(rising) - below)
-    return np.minimum.accumulate(rate).clip(0, 1)[np.searchsorted(rising, probability)]
+    q_value = np.minimum.accumulate(rate).clip(0, 1)[np.searchsorted(rising, probability)]
+    # A list of sure annotations has room for some that are likelier wrong than right. They get their own error.
+    return np.where(probability < 0.5, np.maximum(q_value, 1 - probability), q_value)

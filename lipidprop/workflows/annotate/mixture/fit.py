@@ -4,7 +4,7 @@ Each of the three is a Poisson process over m/z, time, CCS and intensity. An exp
 at the feature over the sum of all rates there. docs/methods.md has the equations.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,15 +15,22 @@ from lipidprop.workflows.annotate.mixture.background import Background
 from lipidprop.workflows.annotate.mixture.features import Features
 from lipidprop.workflows.annotate.mixture.library import IonLibrary
 from lipidprop.workflows.annotate.mixture.masses import MassAccuracy, Matches, fit_accuracy
-from lipidprop.workflows.annotate.mixture.relations import WINDOW_OF_RUN, Coelution, Links
+from lipidprop.workflows.annotate.mixture.relations import Coelution, Links
 
-_ITERATIONS = 10
+_ITERATIONS = 9
 # The iteration at which the further ions of the lipids found so far are sought.
 _LINKING_ITERATION = 2
 LIKELY = 0.5  # Likelier than not.
 # Each ion may have an isomer that the library lacks and that elutes like it, as common as this share of reports.
 # So however well a series fits, it stays in doubt if nobody has reported its like.
 _UNLISTED_SHARE = 5e-7
+# Beside a lipid's features, so many have its very mass and elute anywhere: fragments, carry-over and other isomers.
+# Among named features, these are the wrong names.
+_MISPLACED, _MISNAMED = 0.02, 0.15
+# The first weights of the background's three densities, and how many features' worth of belief they carry.
+_BACKGROUND_SHARES, _BACKGROUND_STRENGTH = np.array([[0.8], [0.1], [0.1]]), 10.0
+# The scale of the lag between two ions of one compound, as a share of the run.
+_FIRST_COELUTION, _LEAST_COELUTION = 0.002, 0.00027
 # A name in the table multiplies that lipid's rate by this, from at least the given rate.
 _NAMED_ODDS, _NAMED_RATE = 10.0, 0.1
 # Before the run is seen, a parent shows a given related ion this often. The belief is worth this many parents.
@@ -51,7 +58,30 @@ class Posterior:
     links: Links
     of_link: np.ndarray
     unexplained: np.ndarray  # Each feature's probability of being background.
+    of_background: np.ndarray  # The parts of that from each of the background's three densities.
     accuracy: MassAccuracy
+
+
+@dataclass(frozen=True)
+class _Errors:
+    """Of each match."""
+
+    rt: np.ndarray
+    rt_scale: np.ndarray
+    ccs_odds: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    accuracy: MassAccuracy
+    rates: np.ndarray  # Of each library ion.
+    intensity_odds: np.ndarray  # Of each match.
+    inflation: float  # Of the predicted times' scales.
+    unexplained: np.ndarray
+    background_shares: np.ndarray
+    links: Links
+    link_rate: np.ndarray
+    coelution: float  # In minutes.
 
 
 def best_of_each(group: np.ndarray, value: np.ndarray) -> np.ndarray:
@@ -91,59 +121,91 @@ class Mixture:
 
     def fit(self, expected: Expected) -> Posterior:
         features, matches = self._features, self._matches
-        accuracy, links = MassAccuracy.assumed(features, matches.offset), self._isotopes
-        rates, intensity_odds = self._abundance.first, np.ones(len(matches.ion))
-        unexplained, shares = features.is_real * 1.0, np.array([[0.8], [0.1], [0.1]])
-        link_rate, coelution = np.full(len(links), _LINK_RATE), WINDOW_OF_RUN * features.span / 4
-        rt_error, inflation = features.rt[matches.feature] - expected.rt, 1.0
         ccs_error = np.log(features.ccs[matches.feature]) - expected.log_ccs
-        ccs_odds = np.nan_to_num(t_density(ccs_error, expected.ccs_scale) / self._ccs_density, nan=1.0)
-
+        errors = _Errors(
+            features.rt[matches.feature] - expected.rt,
+            expected.rt_scale,
+            np.nan_to_num(t_density(ccs_error, expected.ccs_scale) / self._ccs_density, nan=1.0),
+        )
+        fitted = _Parameters(
+            accuracy=MassAccuracy.assumed(features, matches.offset),
+            rates=self._abundance.first,
+            intensity_odds=np.ones(len(matches.ion)),
+            inflation=1.0,
+            unexplained=features.is_real * 1.0,
+            background_shares=_BACKGROUND_SHARES,
+            links=self._isotopes,
+            link_rate=np.full(len(self._isotopes), _LINK_RATE),
+            coelution=_FIRST_COELUTION * features.span,
+        )
         for iteration in range(_ITERATIONS):
-            # Expectation. Every rate is per ppm, and relative to the background's density in time.
-            per_minute = self._background.per_minute(unexplained)
-            parts = shares * self._background.per_ppm(unexplained)
-            background = parts.sum(axis=0)
-            rt_odds = t_density(rt_error, inflation * expected.rt_scale) / per_minute[matches.feature]
-            own = np.where(
-                self._is_named, _NAMED_ODDS * np.maximum(rates, _NAMED_RATE)[matches.ion], rates[matches.ion]
-            )
-            lipid = (
-                own * accuracy.density(matches) * np.nan_to_num(rt_odds, nan=1.0) * ccs_odds * intensity_odds
-            )
-            lag = features.rt[links.child] - features.rt[links.parent]
-            linked = link_rate * links.ratio_odds * t_density(links.ppm, accuracy.scale[links.child])
-            linked *= t_density(lag, coelution) / per_minute[links.child]
-            others = background + np.bincount(links.child, linked, len(features))
-            lipid = self._one_feature_for_a_standard(lipid, others)
-            background = background + np.bincount(matches.feature, lipid * self._unlisted, len(features))
-            total = others + np.bincount(matches.feature, lipid * (1 + self._unlisted), len(features))
-            of_match, of_link = lipid / total[matches.feature], linked / total[links.child]
-            if iteration == _ITERATIONS - 1:
-                break
-
-            # Maximisation, on the real features alone.
-            weight, link_weight = of_match * self._is_real, of_link * features.is_real[links.child]
-            unexplained = background / total * features.is_real
-            counts = (parts / total * features.is_real).sum(axis=1, keepdims=True) + 10 * np.array(
-                [[0.8], [0.1], [0.1]]
-            )
-            shares = counts / counts.sum()
-            accuracy = fit_accuracy(features, matches, weight, accuracy)
-            missed = np.bincount(matches.ion, np.log1p(-weight.clip(max=0.999)), len(self._library))
-            rates = self._abundance.rates(-np.expm1(missed))
-            intensity_odds = self._intensity_odds(weight, unexplained, rates)
-            inflation = np.clip(
-                t_scale(rt_error / expected.rt_scale, weight, inflation), 1.0, _MOST_INFLATION
-            )
-            coelution = max(t_scale(lag, link_weight, coelution), WINDOW_OF_RUN * features.span / 30)
-            seen = np.bincount(links.group, link_weight)[links.group] - link_weight
-            link_rate = (seen + _LINK_RATE * _LINK_STRENGTH) / (links.tries + _LINK_STRENGTH)
+            posterior = self._expect(fitted, errors)
+            fitted = self._maximise(posterior, fitted, errors)
             if iteration == _LINKING_ITERATION:
-                further = self._further_ions(weight, rates)
-                links = self._isotopes.followed_by(further)
-                link_rate = np.append(link_rate, np.full(len(further), _LINK_RATE))
-        return Posterior(of_match, links, of_link, background / total, accuracy)
+                further = self._further_ions(posterior.of_match * self._is_real, fitted.rates)
+                link_rate = np.append(fitted.link_rate, np.full(len(further), _LINK_RATE))
+                fitted = replace(fitted, links=self._isotopes.followed_by(further), link_rate=link_rate)
+        return self._expect(fitted, errors)
+
+    def _expect(self, fitted: _Parameters, errors: _Errors) -> Posterior:
+        """Every rate is per ppm, and relative to the background's density in time."""
+        features, matches, links = self._features, self._matches, fitted.links
+
+        def by_feature(values: np.ndarray) -> np.ndarray:
+            return np.bincount(matches.feature, values, len(features))
+
+        per_minute = self._background.per_minute(fitted.unexplained)
+        parts = fitted.background_shares * self._background.per_ppm(fitted.unexplained)
+        rates = fitted.rates[matches.ion]
+        at_mass = np.where(self._is_named, _NAMED_ODDS * np.maximum(rates, _NAMED_RATE), rates)
+        at_mass *= fitted.accuracy.density(matches) * fitted.intensity_odds
+        rt_odds = t_density(errors.rt, fitted.inflation * errors.rt_scale) / per_minute[matches.feature]
+        lipid = at_mass * np.nan_to_num(rt_odds, nan=1.0) * errors.ccs_odds
+
+        linked = (
+            fitted.link_rate * links.ratio_odds * t_density(links.ppm, fitted.accuracy.scale[links.child])
+        )
+        linked *= t_density(self._lag(links), fitted.coelution) / per_minute[links.child]
+        related = np.bincount(links.child, linked, len(features))
+
+        background = parts.sum(axis=0) + by_feature(at_mass * np.where(self._is_named, _MISNAMED, _MISPLACED))
+        lipid = self._one_feature_for_a_standard(lipid, background + related)
+        background += by_feature(lipid * self._unlisted)
+        total = background + related + by_feature(lipid)
+        of_match, of_link = lipid / total[matches.feature], linked / total[links.child]
+        return Posterior(of_match, links, of_link, background / total, parts / total, fitted.accuracy)
+
+    def _maximise(self, posterior: Posterior, last: _Parameters, errors: _Errors) -> _Parameters:
+        """On the real features alone."""
+        features, links = self._features, posterior.links
+        weight, link_weight = (
+            posterior.of_match * self._is_real,
+            posterior.of_link * features.is_real[links.child],
+        )
+        unexplained = posterior.unexplained * features.is_real
+        counts = (
+            posterior.of_background @ features.is_real[:, None] + _BACKGROUND_STRENGTH * _BACKGROUND_SHARES
+        )
+        missed = np.bincount(self._matches.ion, np.log1p(-weight.clip(max=0.999)), len(self._library))
+        rates = self._abundance.rates(-np.expm1(missed))
+        other_links = np.bincount(links.group, link_weight)[links.group] - link_weight
+        inflation = t_scale(errors.rt / errors.rt_scale, weight, last.inflation)
+        return _Parameters(
+            accuracy=fit_accuracy(features, self._matches, weight, last.accuracy),
+            rates=rates,
+            intensity_odds=self._intensity_odds(weight, unexplained, rates),
+            inflation=min(max(inflation, 1.0), _MOST_INFLATION),
+            unexplained=unexplained,
+            background_shares=counts / counts.sum(),
+            links=links,
+            link_rate=(other_links + _LINK_RATE * _LINK_STRENGTH) / (links.tries + _LINK_STRENGTH),
+            coelution=max(
+                t_scale(self._lag(links), link_weight, last.coelution), _LEAST_COELUTION * features.span
+            ),
+        )
+
+    def _lag(self, links: Links) -> np.ndarray:
+        return self._features.rt[links.child] - self._features.rt[links.parent]
 
     def _one_feature_for_a_standard(self, rate: np.ndarray, others: np.ndarray) -> np.ndarray:
         """A standard is one compound, so the features at its m/z are rivals for it. The most intense has the edge."""

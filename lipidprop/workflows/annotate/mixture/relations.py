@@ -17,7 +17,7 @@ from lipidprop.chem.lipid import Lipid
 from lipidprop.workflows.annotate.mixture.features import Features
 
 # How far apart two ions of one compound may be found, in ppm and as a share of the run.
-_WINDOW_PPM, WINDOW_OF_RUN = 15.0, 0.008
+_WINDOW_PPM, _WINDOW_OF_RUN = 15.0, 0.008
 # Name, distance in Da, heavy atoms and charge. With 18O, the M+2 and M+3 peaks lie a little under whole 13C steps.
 _ISOTOPES = (
     ("M+1", ISOTOPE_STEP, 1, 1),
@@ -122,4 +122,4 @@ class Coelution:
         return pairs["i"], pairs["j"], 1e6 * (self._features.mz[pairs["j"]] / mz[pairs["i"]] - 1)
 
     def _points(self, mz: np.ndarray, rt: np.ndarray) -> np.ndarray:
-        return np.column_stack([1e6 * np.log(mz) / _WINDOW_PPM, rt / (WINDOW_OF_RUN * self._features.span)])
+        return np.column_stack([1e6 * np.log(mz) / _WINDOW_PPM, rt / (_WINDOW_OF_RUN * self._features.span)])

@@ -19,6 +19,10 @@ def test_decoys_overrule_probabilities_that_are_too_sure():
     )
 
 
+def test_an_unlikely_annotation_cannot_hide_among_sure_ones():
+    assert q_values(np.array([1.0] * 99 + [0.2]), NONE, NONE)[-1] == pytest.approx(0.8)
+
+
 def test_the_stated_rate_is_the_true_one_when_probabilities_are_right():
     random = np.random.default_rng(0)
     probability = random.beta(0.4, 0.4, 50_000)
