@@ -61,6 +61,8 @@ SLOW: dict[str, Section] = {
     "training-labs": _ablation("training_labs"),
     "fine-tuning": lambda data: import_module("benchmarks.fine_tuning").fine_tuning(data),
 }
+# These read a folder that lipidprop rebuild-data does not make.
+OTHER_DATA = {"mrm-peaks": "mrm", "overlap": "quant"}
 
 
 def put_on_page(name: str, text: str) -> None:
@@ -92,6 +94,9 @@ def main() -> None:
 
     warnings.simplefilter("ignore", lipidprop.LipidpropWarning)
     for name in arguments.sections or (sections if arguments.all else QUICK):
+        if name in OTHER_DATA and not (arguments.data / OTHER_DATA[name]).is_dir():
+            print(f"## {name}\n\nSkipped: {arguments.data} has no folder {OTHER_DATA[name]}. See docs/data.md.\n")
+            continue
         text = sections[name](arguments.data)
         print(f"## {name}\n\n{text}\n", flush=True)
         if arguments.write:
