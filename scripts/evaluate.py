@@ -95,7 +95,9 @@ def main() -> None:
     warnings.simplefilter("ignore", lipidprop.LipidpropWarning)
     for name in arguments.sections or (sections if arguments.all else QUICK):
         if name in OTHER_DATA and not (arguments.data / OTHER_DATA[name]).is_dir():
-            print(f"## {name}\n\nSkipped: {arguments.data} has no folder {OTHER_DATA[name]}. See docs/data.md.\n")
+            print(
+                f"## {name}\n\nSkipped: {arguments.data} has no folder {OTHER_DATA[name]}. See docs/data.md.\n"
+            )
             continue
         text = sections[name](arguments.data)
         print(f"## {name}\n\n{text}\n", flush=True)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.datasets.adapters import ADAPTERS
-from lipidprop.datasets.manifest import Lookup, PinnedFile, Source, View
-from lipidprop.datasets.tidy import NUMBERS, TEXTS, as_features, as_measurements
+from lipidprop.datasets.manifest import NUMBERS, TEXTS, Lookup, PinnedFile, Source, View
+from lipidprop.datasets.tidy import as_features, as_measurements
 from lipidprop.errors import LipidpropError
 from lipidprop.io.tables.table import Table, read_table
 

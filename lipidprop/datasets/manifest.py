@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from importlib.resources import files
 from math import inf
@@ -12,6 +13,7 @@ from lipidprop.errors import LipidpropError
 
 SHIPPED = Path(str(files("lipidprop.datasets") / "data"))
 ROLES = ("train", "benchmark", "tuning")
+TEXTS, NUMBERS = ["name", "smiles", "adduct"], ["mz", "rt_min", "ccs"]
 _TABLE_NAME = re.compile(r"(?:[\w-]+/)?[\w-]+")
 
 
@@ -117,7 +119,9 @@ def read_manifest(path: Path | None = None) -> list[Source]:
             except KeyError as error:
                 raise LipidpropError(f"{file.name}, table {table}: the key {error} is missing.") from None
             except (TypeError, ValueError, re.error) as error:
-                cause = str(error).rpartition("__init__() ")[2].replace("keyword argument", "key")
+                cause = re.sub(
+                    r"(keyword|positional) argument", "key", str(error).rpartition("__init__() ")[2]
+                )
                 raise LipidpropError(f"{file.name}, table {table}: {cause}.") from None
     if not sources:
         raise LipidpropError(f"The manifest {path} lists no table.")
@@ -137,11 +141,20 @@ def _source(table: str, entry: dict[str, Any]) -> Source:
         raise ValueError("it lists no file")
     if lookup := entry.get("lookup"):
         entry["lookup"] = Lookup(**lookup | {"files": tuple(PinnedFile(**pin | f) for f in lookup["files"])})
+    _check_fields(entry.get("merge", ()), (*TEXTS, *NUMBERS, "lipid"))
     return Source(table, **entry)
+
+
+def _check_fields(given: Iterable[str], known: tuple[str, ...]) -> None:
+    if unknown := [name for name in given if name not in known]:
+        raise ValueError(f"there is no field {unknown[0]!r}. Choose from: {', '.join(known)}")
 
 
 def _view(common: dict[str, Any], own: dict[str, Any]) -> View:
     view = View(**common | own | {"columns": common.get("columns", {}) | own.get("columns", {})})
     for pattern in [*view.keep.values(), *view.drop.values(), *(old for old, _ in view.rename)]:
         re.compile(pattern)
+    _check_fields(view.columns | view.constants, (*TEXTS, *NUMBERS, "intensity"))
+    if not all(isinstance(ends, list) and len(ends) == 2 for ends in view.within.values()):
+        raise ValueError("within takes [lowest, highest] for each header")
     return view

@@ -10,11 +10,10 @@ from rdkit import Chem, rdBase
 from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.names.reader import parse
-from lipidprop.datasets.manifest import Source
+from lipidprop.datasets.manifest import NUMBERS, TEXTS, Source
 from lipidprop.errors import LipidpropError
 from lipidprop.models.prevalence import species_name
 
-TEXTS, NUMBERS = ["name", "smiles", "adduct"], ["mz", "rt_min", "ccs"]
 # What picks the lipids out of a metabolomics library. Structures decide, so the names' reader has no say.
 _LIPID_PATTERNS = {
     "steroid": "[#6]1~[#6]~[#6]~[#6]2~[#6](~[#6]1)~[#6]~[#6]~[#6]1~[#6]2~[#6]~[#6]~[#6]2~[#6]~[#6]~[#6]~[#6]12",

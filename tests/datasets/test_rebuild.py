@@ -186,6 +186,8 @@ def test_episodes_cover_the_classes_and_each_candidate_list_has_its_true_one(
         ("a", PLAIN + "colour = 1", "table a: .*'colour'"),
         ("a", PLAIN + 'keep = { name = "(" }', "table a: missing \\)"),
         ("a", PLAIN + 'role = "test"', "the role is one of"),
+        ("a", 'columns = { rt = "rt" }', "no field 'rt'"),
+        ("a", PLAIN + "within = { rt = 5 }", "within takes"),
         ("../a", PLAIN, "a table's name holds only"),
         ("a", "columns = ", "Cannot read the manifest"),
     ],
