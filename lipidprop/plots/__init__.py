@@ -1,1 +1,1 @@
-"""Figures and the HTML report."""
+"""Figures, and what their dots say when they are pointed at."""

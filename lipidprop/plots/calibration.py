@@ -1,4 +1,4 @@
-"""How well the standards predict each other. `standards` is the table of `Calibration.standards`."""
+"""How well the standards predict each other. `standards` is the table of `Calibration.standards`, with `tip`."""
 
 import pandas as pd
 from matplotlib.artist import Artist
@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lipidprop.plots import style
+from lipidprop.plots.tooltips import dots
 
 _MOST_NAMED = 3
 _LONGEST_NAME = 32
@@ -50,9 +51,9 @@ def _draw_standards(axes: Axes, standards: pd.DataFrame, x: str, y: str) -> list
     sound, suspects = standards[~suspect], standards[suspect]
     colours, legend = style.class_colours(sound["lipid_class"])
     size = 1.3 * style.dot_size(len(standards))
-    axes.scatter(sound[x], sound[y], size, list(colours), lw=0, zorder=3)
-    axes.scatter(suspects[x], suspects[y], 1.5 * size, style.RED, marker="x", zorder=4)
-    return legend + style.standards_legend(suspects)
+    dots(axes, sound, x, y, size, c=list(colours), lw=0, zorder=3)
+    dots(axes, suspects, x, y, 1.5 * size, c=style.RED, marker="x", zorder=4)
+    return legend + [style.legend_entry("set aside", style.RED, "x")] * bool(len(suspects))
 
 
 def _draw_agreement(

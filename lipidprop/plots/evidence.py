@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lipidprop.plots import style
+from lipidprop.plots.tooltips import dots
 
 # For each deviation: what it is drawn against, both labels, and the value beyond which dots sit on the edge.
 DEVIATIONS = {
@@ -11,30 +12,27 @@ DEVIATIONS = {
     "rt_z": ("rt_pred", "Predicted RT (min)", "RT deviation (rt_z)", 12.0),
     "ccs_z": ("ccs_pred", f"Predicted CCS ({style.CCS_UNIT})", "CCS deviation (ccs_z)", 12.0),
 }
-_VERDICTS = {"unknown": (style.GREY, "s"), "reject": ("#D55E00", "X"), "accept": ("#0072B2", "o")}
+_ACCEPTED = style.PALETTE[0]
 
 
 def evidence_figure(scored: pd.DataFrame, remark: str = "") -> Figure:
-    """One panel for each deviation that `scored`, a result of `score`, has values for."""
+    """One panel for each deviation that `scored`, rows of `score` or `annotate`, has values for."""
     measured = [column for column in DEVIATIONS if scored[column].notna().any()]
     figure, grid = style.panels(len(measured))
     size = style.dot_size(len(scored))
     for axes, column in zip(grid, measured, strict=True):
         x, x_label, y_label, edge = DEVIATIONS[column]
         axes.axhline(0, color="#3C4043", linewidth=1)
-        for verdict, (colour, marker) in _VERDICTS.items():
-            rows = scored[scored["verdict"] == verdict]
-            axes.scatter(rows[x], rows[column].clip(-edge, edge), size, colour, marker=marker, lw=0, zorder=3)
+        rows = scored.assign(deviation=scored[column].clip(-edge, edge))
+        dots(axes, style.sound(rows), x, "deviation", size, c=_ACCEPTED, lw=0, zorder=3)
+        style.mark_unaccepted(axes, rows, x, "deviation", size)
         if beyond := int((scored[column].abs() > edge).sum()):
             axes.set_title(f"{beyond:,} beyond ±{edge:g} drawn at ±{edge:g}", fontsize=9)
         axes.set(xlabel=x_label, ylabel=y_label)
-    legend = [
-        style.legend_entry(verdict, *look)
-        for verdict, look in reversed(_VERDICTS.items())
-        if (scored["verdict"] == verdict).any()
-    ]
+    legend = [style.legend_entry("accepted", _ACCEPTED), *style.marks_legend(scored.assign(status=""))]
     caption = (
         "Measured minus predicted, for each candidate. RT and CCS deviations are in units of the "
-        f"prediction's own uncertainty. {remark}"
+        "prediction's own uncertainty: nine in ten true lipids lie within ±2.1. A slope or a bend points at the "
+        f"calibration, and not at the annotations. {remark}"
     )
     return style.finish(figure, "Evidence for each candidate", caption.strip(), legend)

@@ -12,54 +12,43 @@ from numpy.polynomial import Polynomial
 from lipidprop.plots import style
 
 _MOST_LABELLED_LINES = 8
-# A number of double bonds has the same colour in every figure, and one unlike its neighbours'.
-_COLOURS = (
-    *style.PALETTE,
-    "#999933",
-    "#44AA99",
-    "#AA4499",
-    "#8C564B",
-    "#117733",
-    "#EE6677",
-    "#555555",
-    "#6699CC",
-)
+_MOST_LINKS = 15
+_MARGIN = 0.08
 
 
 def mret_figure(lipids: pd.DataFrame, standards: pd.DataFrame, time_label: str, remark: str = "") -> Figure:
-    """Both frames have the columns series, double_bonds, mass, time and status."""
+    """Both frames have series, double_bonds, mass, time, status and tip; `lipids` also verdict, is_claimed and
+    rt_pred. Panels come in the order of `lipids`."""
     series = list(dict.fromkeys(lipids["series"]))
     standards = standards[standards["series"].isin(series)]
-    counts = sorted({*lipids["double_bonds"], *standards["double_bonds"]})
-    colours = {count: _COLOURS[count % len(_COLOURS)] for count in counts}
-    figure, grid = style.panels(len(series), height=4.2 if len(series) <= 3 else 2.7)
+    counts = sorted({*style.sound(lipids)["double_bonds"], *standards["double_bonds"]})
+    # A number of double bonds has the same colour in every figure, and one unlike its neighbours'.
+    colours = {count: style.COLOURS[count % len(style.COLOURS)] for count in counts}
+    figure, grid = style.panels(len(series), height=4.2 if len(series) <= 3 else 3.0)
     for axes, name in zip(grid, series, strict=True):
-        own, own_standards = lipids[lipids["series"] == name], standards[standards["series"] == name]
-        sound = own_standards[own_standards["status"] == "ok"]
-        _draw_dots(axes, own, colours)
-        _draw_trends(axes, pd.concat([own, sound]) if len(sound) else own, colours)
-        style.mark_standards(axes, own_standards, "time", "mass", list(sound["double_bonds"].map(colours)))
+        _draw_panel(axes, lipids[lipids["series"] == name], standards[standards["series"] == name], colours)
         axes.set_title(name, fontsize=11)
         axes.set_xlabel(time_label, fontsize=9)
         axes.set_ylabel("Neutral mass (Da)", fontsize=9)
-        axes.margins(0.08)
     legend: list[Artist] = [style.legend_entry(f"{count} C=C", colour) for count, colour in colours.items()]
-    if (lipids["status"] == "extrapolated").any():
-        legend.append(style.legend_entry("extrapolated", style.GREY, hollow=True))
-    caption = (
-        "Each dot is a prediction. Lines are second-order trends through the lipids and standards with the "
-        f"same number of double bonds. {remark}"
-    )
-    return style.finish(
-        figure, "Mass against elution time", caption.strip(), legend + style.standards_legend(standards)
-    )
+    legend += style.marks_legend(lipids) + style.standards_legend(standards)
+    return style.finish(figure, "Mass against elution time", remark, legend)
 
 
-def _draw_dots(axes: Axes, lipids: pd.DataFrame, colours: dict[int, str]) -> None:
-    edges = lipids["double_bonds"].map(colours)
-    faces = edges.where(lipids["status"] != "extrapolated", "white")
-    size = style.dot_size(4 * len(lipids))
-    axes.scatter(lipids["time"], lipids["mass"], size, list(faces), edgecolors=list(edges), lw=0.8, zorder=3)
+def _draw_panel(axes: Axes, lipids: pd.DataFrame, standards: pd.DataFrame, colours: dict[int, str]) -> None:
+    sound, trusted = style.sound(lipids), standards[standards["status"] == "ok"]
+    size = style.dot_size(4 * int(lipids["is_claimed"].sum()))
+    axes.margins(_MARGIN)
+    style.coloured_dots(axes, sound.assign(colour=sound["double_bonds"].map(colours)), "time", "mass", size)
+    _draw_trends(axes, pd.concat([sound, trusted]) if len(trusted) else sound, colours)
+    style.mark_standards(axes, standards, "time", "mass", list(trusted["double_bonds"].map(colours)))
+    claimed, guessed = lipids[lipids["is_claimed"]], lipids[~lipids["is_claimed"]]
+    style.mark_unaccepted(axes, claimed, "time", "mass", size)
+    if 0 < len(rejected := claimed[claimed["verdict"] == "reject"].dropna(subset="rt_pred")) <= _MOST_LINKS:
+        axes.hlines(rejected["mass"], rejected["time"], rejected["rt_pred"], style.RED, ":", linewidth=0.8)
+    if len(claimed) > 1:  # Chance matches lie all over the run, and would squeeze the class into a corner.
+        axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    style.mark_unaccepted(axes, guessed, "time", "mass", size)
 
 
 def _draw_trends(axes: Axes, lipids: pd.DataFrame, colours: dict[int, str]) -> None:
@@ -82,4 +71,8 @@ def trend(time: np.ndarray, mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     if distinct < 2:
         return np.zeros(0), np.zeros(0)
     along = np.linspace(mass.min(), mass.max(), 40)
-    return Polynomial.fit(mass, time, min(2, distinct - 1))(along), along
+    fitted = Polynomial.fit(mass, time, min(2, distinct - 1))(along)
+    steps = np.diff(fitted)
+    if steps.min() < 0 < steps.max():  # No series turns back in time: the bend is scatter.
+        fitted = Polynomial.fit(mass, time, 1)(along)
+    return fitted, along

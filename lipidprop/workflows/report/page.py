@@ -1,10 +1,9 @@
 """A result and its calibration as one HTML page that needs no other file and no network."""
 
 import base64
-import io
+import hashlib
 from collections.abc import Iterable, Iterator
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from string import Template
 
@@ -12,21 +11,19 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.cells import as_text
 from lipidprop.io.write.output import atomic_path, check_output
 from lipidprop.versioning import VERSION
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, opened
-from lipidprop.workflows.report.figures import figures, is_scored
-from lipidprop.workflows.report.traces import is_mrm_check
+from lipidprop.workflows.report.figures import figures
+from lipidprop.workflows.report.listings import how_to_read, outcomes, result_listing, standards_listing
+from lipidprop.workflows.report.rows import is_annotated, is_scored
+from lipidprop.workflows.report.widgets import Column, asset, plot_html, table_html
 
-# A report is for reading. The whole result is in the table that the workflow returns.
-_MOST_ROWS = 1000
-_MOST_FLAGGED = 200
+# The table with every column is a glimpse of the file that the workflow writes.
+_MOST_WIDE_ROWS = 300
 _MOST_INPUT_COLUMNS = 6
-_MOST_RESULT_COLUMNS = 24
-_LONGEST_CELL = 300
+_MOST_RESULT_COLUMNS = 30
 _NOT_SHOWN = ["structure", "level", "formula"]
-_FLAGS = ("error", "reject", "suspect", "extrapolated")
 
 
 def report(
@@ -36,10 +33,10 @@ def report(
     path: str | Path | None = None,
     title: str = "lipidprop report",
 ) -> str:
-    """The HTML text of a report with the calibration's quality, the figures and the first rows.
+    """The HTML text of a report with the rows, the figures and the calibration's quality.
 
     Args:
-        result: From `predict`, `score` or `check_mrm`.
+        result: From `predict`, `score`, `annotate` or `check_mrm`.
         calibration: The one that the result was made with.
         path: Also write the report to this .html file.
         title: Its heading.
@@ -50,15 +47,22 @@ def report(
     of_standards = [drawn.pop(key) for key in list(drawn) if key.endswith("calibration")]
     parts: list[str] = []
     if result is not None:
-        parts += _overview(result)
+        parts += _result_section(result)
+    if drawn:
+        parts += ["<h2>Plots</h2>", _paragraph("Point at a dot for its name and numbers.")]
+        parts += map(plot_html, drawn.values())
     if calibration:
         parts += _calibration_section(calibration, of_standards)
-    if drawn:
-        parts += ["<h2>Plots</h2>", *map(_image, drawn.values())]
-    if result is not None:
-        parts += _result_section(result)
-    page = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
-    text = page.substitute(title=escape(title), version=VERSION, body="\n".join(parts))
+    # The page's policy lets this one script run, and nothing be fetched.
+    script = asset("widgets.js") + "enliven(document);"
+    text = Template(asset("page.html")).substitute(
+        title=escape(title),
+        version=VERSION,
+        body="\n".join(parts),
+        style=asset("widgets.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
     if path is not None:
         with atomic_path(path) as scratch:
             scratch.write_text(text, encoding="utf-8", errors="replace")
@@ -72,90 +76,53 @@ def check_report_path(path: str | Path | None, inputs: Iterable[object] = ()) ->
         raise LipidpropError(f"A report is an HTML file: name it {Path(path).with_suffix('.html')}.")
 
 
-def _overview(result: pd.DataFrame) -> Iterator[str]:
-    outcome = result["verdict" if is_scored(result) or is_mrm_check(result) else "status"]
-    outcome = outcome.fillna("").replace("", "error")
+def _result_section(result: pd.DataFrame) -> Iterator[str]:
+    outcome = outcomes(result)
     counts = ", ".join(f"{count:,} {name}" for name, count in outcome.value_counts().items())
-    yield "<h2>Overview</h2>"
+    yield "<h2>Results</h2>"
     yield _paragraph(f"{len(result):,} row{'s' * (len(result) != 1)}: {counts or 'nothing to show'}.")
-    if result["rt_pred"].isna().all():
+    if result["rt_pred"].isna().all() and not is_annotated(result):
         yield _paragraph("No retention time is predicted: that takes standards from your LC method.")
+    if result.empty:
+        return
+    yield _paragraph(how_to_read(result))
+    yield result_listing(result)
+
     classes = result["lipid_class"].fillna("").replace("", "(none)")
     by_class = outcome.groupby(classes.to_numpy()).value_counts().unstack(fill_value=0)
-    yield "<details><summary>Rows by class</summary>"
-    yield _table(by_class.rename_axis("lipid_class").reset_index(), _MOST_ROWS)
-    yield "</details>"
+    size = by_class["accept"] if is_scored(result) and "accept" in by_class else by_class.sum(axis=1)
+    by_class = by_class.loc[size.sort_values(ascending=False, kind="stable").index]
+    yield _folded("Rows by class", _plain_table(by_class.rename_axis("Class").reset_index()))
+
+    start = list(result.columns).index("lipid")
+    own, added = result.columns[:start], result.columns[start:].drop(_NOT_SHOWN, errors="ignore")
+    wide = result[[*own[:_MOST_INPUT_COLUMNS], *added[:_MOST_RESULT_COLUMNS]]].head(_MOST_WIDE_ROWS)
+    cut = f"Of the input's {len(own):,} columns, the first {_MOST_INPUT_COLUMNS} are shown."
+    yield _folded(
+        f"More columns, for the first {len(wide):,} rows" if len(wide) < len(result) else "More columns",
+        _paragraph(cut) * (len(own) > _MOST_INPUT_COLUMNS) + _plain_table(wide),
+    )
 
 
 def _calibration_section(calibration: Calibration, drawn: list[Figure]) -> Iterator[str]:
     yield "<h2>Calibration</h2>"
     yield from map(_paragraph, calibration.summary().splitlines())
-    yield from map(_image, drawn)
+    yield from map(plot_html, drawn)
     if len(standards := calibration.standards):
         yield "<h3>Standards</h3>"
-        doubtful_first = standards.sort_values("status", key=lambda status: status == "ok", kind="stable")
-        yield _table(doubtful_first, _MOST_ROWS)
+        yield standards_listing(standards)
 
 
-def _result_section(result: pd.DataFrame) -> Iterator[str]:
-    start = list(result.columns).index("lipid")
-    own, added = result.columns[:start], result.columns[start:].drop(_NOT_SHOWN, errors="ignore")
-    shown = [*own[:_MOST_INPUT_COLUMNS], *added[:_MOST_RESULT_COLUMNS].drop("note", errors="ignore")]
-    shown += ["note"] * ("note" in result)
-    gravity = result["status"].map({"error": 0, "extrapolated": 2})
-    if is_scored(result):
-        gravity = gravity.mask(result["verdict"] == "reject", 1)
-    elif is_mrm_check(result):
-        gravity = gravity.mask(result["verdict"].isin(["ambiguous", "interfered", "missing"]), 1)
-    flagged = gravity.reset_index(drop=True).dropna().sort_values(kind="stable").index
-    if len(flagged):
-        brief = [*own[:_MOST_INPUT_COLUMNS], *added.intersection(["lipid", "status", "verdict", "note"])]
-        yield "<h2>Rows that deserve a look</h2>"
-        yield _table(result[brief].iloc[flagged], _MOST_FLAGGED)
-    yield "<h2>Results</h2>"
-    yield _paragraph("Times are in minutes and CCS in Å². The _low and _high columns bound each prediction.")
-    if len(own) > _MOST_INPUT_COLUMNS:
-        yield _paragraph(f"Of the input's {len(own):,} columns, the first {_MOST_INPUT_COLUMNS} are shown.")
-    yield _table(result[shown], _MOST_ROWS)
+def _plain_table(frame: pd.DataFrame) -> str:
+    roles = {"note": "reason", "status": "verdict", "verdict": "verdict"}
+    return table_html(
+        Column(str(name), values, role=roles.get(str(name), "")) for name, values in frame.items()
+    )
+
+
+def _folded(summary: str, html: str) -> str:
+    return f"<details><summary>{summary}</summary>{html}</details>"
 
 
 def _paragraph(text: str) -> str:
     return f"<p>{escape(text)}</p>"
-
-
-def _image(figure: Figure) -> str:
-    png = io.BytesIO()
-    figure.savefig(png, format="png", metadata={"Software": None})
-    source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-    return (
-        f'<figure><img src="{source}" alt="{escape(figure.get_suptitle())}">'
-        f"<figcaption>{escape(str(figure.get_label()))}</figcaption></figure>"
-    )
-
-
-def _table(frame: pd.DataFrame, most: int) -> str:
-    """The first rows, without the columns that are empty in them."""
-    columns = [
-        (_shortened(header), [_cell(header, value) for value in column], column.dtype.kind in "iuf")
-        for header, column in frame.head(most).items()
-        if any(map(as_text, column))
-    ]
-    head = "".join(f"<th{' class=n' * numeric}>{header}</th>" for header, _, numeric in columns)
-    rows = zip(*(cells for _, cells, _ in columns), strict=True)
-    body = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
-    cut = _paragraph(f"The first {most:,} of {len(frame):,} rows.") if len(frame) > most else ""
-    return f'{cut}<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-
-
-def _cell(header: object, value: object) -> str:
-    text = _shortened(value)
-    if header in ("status", "verdict") and text in _FLAGS:
-        return f"<td class={text}>{text}</td>"
-    if header == "note":
-        return f"<td class=note>{text}</td>"
-    return f"<td{' class=n' * pd.api.types.is_number(value)}>{text}</td>"
-
-
-def _shortened(value: object) -> str:
-    text = as_text(value)
-    return escape(text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "…")

@@ -49,7 +49,7 @@ def test_users_text_stays_text(root):
     result = lipidprop.predict(pd.DataFrame({"name": [f"name {MARKUP}"], f"header {MARKUP}": [1]}))
     page = Page(lipidprop.report(result, lipidprop.calibrate(standards), title=f"title {MARKUP}"))
     assert {f"{place} {MARKUP}" for place in ("standard", "name", "header", "title")} <= {*page.texts}
-    assert "script" not in page.tags
+    assert page.tags.count("script") == 1  # The report's own.
     assert "x" not in page.addresses
 
 
@@ -59,9 +59,11 @@ def test_a_huge_result_gives_a_small_report_that_still_counts_all_and_shows_the_
     )
     text = lipidprop.report(few.astype({"spectrum": "category"}).take(np.append(np.zeros(199_999, int), 1)))
     assert len(text) < 2e6
-    assert {"200,000 rows: 199,999 ok, 1 error.", "The first 1,000 of 200,000 rows.", "junk"} <= {
-        *Page(text).texts
-    }
+    assert {
+        "200,000 rows: 199,999 ok, 1 error.",
+        "This table holds the first 30,000 of 200,000 rows.",
+        "junk",
+    } <= {*Page(text).texts}
 
 
 def test_an_empty_result_and_a_published_method_have_reports():

@@ -1,0 +1,57 @@
+"""What a dot says when it is pointed at. A plot is drawn once, in matplotlib; a browser shows its picture and
+looks the pointer up among the dots."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import Collection
+from matplotlib.figure import Figure
+from PIL import Image
+
+_TIPS: WeakKeyDictionary[Collection, list[str]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure as a PNG. Dots are in pixels from its top left corner, and the last drawn comes last."""
+
+    png: bytes
+    width: int
+    height: int
+    title: str
+    caption: str
+    x: list[int]
+    y: list[int]
+    tips: list[str]
+
+
+def dots(axes: Axes, rows: pd.DataFrame, x: str, y: str, size: float, **look: Any) -> None:
+    """Scatter the rows. Their column `tip` has the lines that each dot says, its name first."""
+    layer = axes.scatter(rows[x].to_numpy(float), rows[y].to_numpy(float), size, **look)
+    _TIPS[layer] = rows["tip"].tolist()
+
+
+def picture_of(figure: Figure) -> Picture:
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # Settles the layout, and with it where each dot is.
+    image, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
+    image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        png, "PNG"
+    )  # half the size
+    x, y, tips = [], [], []
+    for axes in figure.axes:
+        for layer in sorted(axes.collections, key=Collection.get_zorder):
+            if texts := _TIPS.get(layer):
+                places = layer.get_offset_transform().transform(np.ma.filled(layer.get_offsets(), np.nan))
+                frame = axes.bbox.padded(1)
+                shown = np.flatnonzero(((places >= frame.min) & (places <= frame.max)).all(axis=1))
+                x += places[shown, 0].round().astype(int).tolist()
+                y += (image.height - places[shown, 1]).round().astype(int).tolist()
+                tips += [texts[row] for row in shown]
+    return Picture(png.getvalue(), *image.size, figure.get_suptitle(), str(figure.get_label()), x, y, tips)
