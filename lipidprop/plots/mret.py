@@ -14,6 +14,8 @@ from lipidprop.plots import style
 _MOST_LABELLED_LINES = 8
 _MOST_LINKS = 15
 _MARGIN = 0.08
+# No series turns back in time. A parabola that does, by over this share of its span, follows scatter.
+_MOST_TURNED_BACK = 0.05
 
 
 def mret_figure(lipids: pd.DataFrame, standards: pd.DataFrame, time_label: str, remark: str = "") -> Figure:
@@ -73,6 +75,6 @@ def trend(time: np.ndarray, mass: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     along = np.linspace(mass.min(), mass.max(), 40)
     fitted = Polynomial.fit(mass, time, min(2, distinct - 1))(along)
     steps = np.diff(fitted)
-    if steps.min() < 0 < steps.max():  # No series turns back in time: the bend is scatter.
+    if min(steps.clip(0).sum(), -steps.clip(None, 0).sum()) > _MOST_TURNED_BACK * np.ptp(fitted):
         fitted = Polynomial.fit(mass, time, 1)(along)
     return fitted, along

@@ -16,7 +16,7 @@ def run(*arguments):
     [
         ("calibrate", "Calibration on serum_standards.csv", 1),
         ("predict", "Predictions for serum_lipids.csv, with 90% intervals", 3),
-        ("score", "Scores for serum_lipids.csv, with 90% intervals", 4),
+        ("score", "Scores for serum_lipids.csv, with 90% intervals", 5),
     ],
 )
 def test_the_report_comes_beside_the_table(root, tmp_path, command, title, images):

@@ -175,7 +175,7 @@ def test_each_dot_of_the_picture_names_its_own_lipid(result):
     for (mz, ccs), tip, x, y in zip(places, picture.tips, picture.x, picture.y, strict=True):
         row = result[result["lipid"] + " " + result["ion"] == tip.splitlines()[0]].iloc[0]
         assert (mz, ccs) == pytest.approx((row["mz_calc"], row["ccs_pred"]), abs=0.3)
-        assert f"Predicted RT {row['rt_pred']:.2f} min" in tip
+        assert f"RT {row['rt_min']:.2f} min, predicted {row['rt_pred']:.2f}" in tip
         assert pixels[y - 4 : y + 5, x - 4 : x + 5].min() < 100
 
 
