@@ -28,8 +28,10 @@ def measure() -> dict[str, str]:
             features(count).to_csv(run, index=False)
             start = time.perf_counter()
             memory = float(python("-c", PEAK_MEMORY, "annotate", run, "--polarity", "positive", "-o", output))
+            seconds = time.perf_counter() - start
+            accepted = (pd.read_csv(output, usecols=["verdict"])["verdict"] == "accept").sum()
             figures[f"`lipidprop annotate`, {count:,} features"] = (
-                f"{time.perf_counter() - start:.0f} s, {memory:.2f} GB"
+                f"{seconds:.0f} s, {memory:.2f} GB ({accepted:,} accepted)"
             )
     return figures
 
