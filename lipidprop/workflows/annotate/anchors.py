@@ -20,10 +20,12 @@ _INTENSITY_MERIT = 0.1
 _CROWDING = 0.05
 
 
-def choose_anchors(run: Run, assignment: Assignment, known: Known, most: int) -> tuple[Standard, ...]:
+def choose_anchors(
+    run: Run, assignment: Assignment, known: Known, most: int, least: float = _SURE
+) -> tuple[Standard, ...]:
     """One for each sum composition, its most intense feature, and none that belongs to another. By rising time."""
     features, library = run.features, run.library
-    sure = np.flatnonzero((assignment.probability > _SURE) & features.is_real & (assignment.link < 0))
+    sure = np.flatnonzero((assignment.probability > least) & features.is_real & (assignment.link < 0))
     lipid = run.lipid[assignment.match[sure]]
     strongest = (
         features.rank[sure] + _INTENSITY_MERIT * assignment.probability[sure] + library.is_standard[lipid]

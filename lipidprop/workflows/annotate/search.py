@@ -15,8 +15,9 @@ from lipidprop.workflows.calibrate.cross_fit import FEWEST_LIPIDS, CrossFit, cro
 from lipidprop.workflows.calibrate.known import Known
 from lipidprop.workflows.entries import Progress
 
-# The most anchors in each round. The first are the least sure, and the fit's cost grows with the cube.
-_ROUNDS = (200, 400, 600)
+# Each round's most anchors, and their least probability. The first pattern is too rough to make anything sure,
+# and the fit sets wrong anchors aside. Its cost grows with the cube of their number.
+_ROUNDS = ((200, 0.6), (400, 0.7), (600, 0.8))
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,11 @@ def search(
     report(1, steps)
     mixture = Mixture(run.features, run.library, run.matches)
     posterior = mixture.fit(expected)
-    for done, most in enumerate(_ROUNDS if refine or not given else (), 2):
+    for done, (most, least) in enumerate(_ROUNDS if refine or not given else (), 2):
         report(done, steps)
-        anchors = choose_anchors(run, assign(run.features, run.library, run.matches, posterior), known, most)
+        anchors = choose_anchors(
+            run, assign(run.features, run.library, run.matches, posterior), known, most, least
+        )
         if len(anchors) < FEWEST_LIPIDS:
             break
         # The mode is settled once, so that all folds and rounds agree.

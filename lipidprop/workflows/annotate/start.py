@@ -1,12 +1,13 @@
 """Where the search starts: the run's polarity and first pattern, or the reason why it has none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lipidprop.calibration.gp.priors import CLASS_SEPARATIONS
 from lipidprop.chem.classes import POLARITIES
+from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.chem.lipid import Lipid
 from lipidprop.errors import LipidpropError
 from lipidprop.messages import log
@@ -18,10 +19,11 @@ from lipidprop.workflows.annotate.run import Run
 from lipidprop.workflows.calibrate.cross_fit import CrossFit
 
 # Any table shows some pattern, as heavier ions elute later. A run's gain must be this many times its decoys'.
-_OVER_DECOYS = 2.5
+_OVER_DECOYS = 3.0
 # One polarity is preferred if it gains this many nats more. The wrong one gains too: the [M+H]+ of PE 34:2
 # lies within 2 ppm of the [M-H]- of PE 34:1.
 _CLEARLY_MORE = 5.0
+_PROTONATED = {"positive": parse_adduct("[M+H]+"), "negative": parse_adduct("[M-H]-")}
 # With fewer lipids than this by mass, a table cannot show that a calibration does not fit it.
 _ENOUGH_TO_TEST = 25
 # These two only choose the words of a refusal.
@@ -58,6 +60,10 @@ def find_start(
     best, other = sorted(starts.values(), key=lambda start: -start.gain)
     is_clear = best.gain > other.gain + _CLEARLY_MORE
     chosen = starts[polarity] if polarity else best
+    for name, ion in _PROTONATED.items():
+        as_ions = _start(Run(replace(features, mz=ion.mz(features.mz)), name, model, standards), mode, None)
+        if as_ions.kind and as_ions.gain > best.gain + _CLEARLY_MORE:
+            raise NoPattern("seems to hold neutral masses, or shifted ones: give the m/z of the ions")
     if chosen is not best and best.kind and best.is_tested and is_clear:
         raise NoPattern(f"looks like {best.run.polarity} mode, not {polarity}: check the polarity")
     if chosen.misfit:
