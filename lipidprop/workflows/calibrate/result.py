@@ -18,6 +18,7 @@ from lipidprop.workflows.calibrate import expected, summary
 from lipidprop.workflows.calibrate.fitting import Choices, Fits, fit_standards
 from lipidprop.workflows.calibrate.known import Known
 from lipidprop.workflows.calibrate.standards import FIELDS, Standard
+from lipidprop.workflows.entries import read_entry
 
 # Format 2 added the reference, the standards' origins and those not found. A file without any of them is
 # still written as format 1, which release 1.0 opens.
@@ -165,6 +166,13 @@ def known_from(calibration: CalibrationSource, mode: str, model: Model) -> Known
 
 def _stored_row(standard: Standard) -> dict[str, Any]:
     row = {key: value for key in FIELDS if (value := getattr(standard, key)) != "" and not _is_nan(value)}
+    lipid, ion = standard.entry.lipid, standard.entry.ion
+    # The row's formula or m/z may have settled its name or adduct, and those are not kept.
+    as_given = read_entry(standard.name, standard.smiles, standard.adduct)
+    if lipid and (as_given.lipid, as_given.ion) != (lipid, ion):
+        row |= {"name": lipid.name, "adduct": ion.name if ion else ""}
+    elif as_given.lipid and not lipid:
+        row = {key: value for key, value in row.items() if key not in ("rt_min", "ccs")}
     return row if standard.origin == "given" else row | {"origin": standard.origin}
 
 

@@ -153,6 +153,11 @@ def _identify(frame: pd.DataFrame) -> Rows:
         if not name and not smiles:
             continue
         entry = _with_ion(read_target(name, smiles, adduct), name, mz, np.unique(products[rows]), stated)
+        if entry.error and (settled := read_entry(name, smiles, adduct, mz=mz)).lipid not in (
+            None,
+            entry.lipid,
+        ):
+            entry = _with_ion(settled, name, mz, np.unique(products[rows]), stated)
         # Names that differ by more than punctuation may be one lipid, but they are two results.
         key = name if entry.error else (entry.lipid, entry.ion, re.sub(r"[\W_]", "", name.lower()))
         if key not in indices:

@@ -16,7 +16,7 @@ from lipidprop.io.tables.columns import listing
 from lipidprop.io.tables.formats import words
 from lipidprop.io.tables.table import Table
 from lipidprop.messages import listed, log, warn, warn_of
-from lipidprop.workflows.entries import Entry, read_entry
+from lipidprop.workflows.entries import Entry, read_entries
 from lipidprop.workflows.quantify.species import Key, key_of
 from lipidprop.workflows.quantify.units import MICROMOLAR, Unit, find_unit, stated_unit
 
@@ -173,7 +173,8 @@ def nearest_standard(lipid: Lipid, standards: Sequence[InternalStandard]) -> Int
 
 
 def row_entries(table: Table) -> list[Entry]:
-    return [read_entry(*texts) for texts in table.fields[["name", "smiles", "adduct"]].to_numpy().tolist()]
+    entries, codes = read_entries(table.fields)
+    return [entries[code] for code in codes]
 
 
 def entry_problem(entry: Entry) -> str:

@@ -85,7 +85,7 @@ def _methods(parts: Sequence[PeakAreas]) -> list[int]:
 
 
 def _identified(peak: NamedPeak, method: int) -> Peak:
-    entry = read_entry(peak.name, peak.smiles, peak.adduct)
+    entry = read_entry(peak.name, peak.smiles, peak.adduct, mz=peak.mz)
     # An adduct that cannot be read may hold a label, which would make the peak another lipid's.
     lipid = None if entry.error else entry.lipid
     ion = entry.ion or (adduct_at(lipid.lipid_class, lipid.mass, peak.mz) if lipid else None)
