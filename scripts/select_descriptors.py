@@ -18,7 +18,7 @@ import pandas as pd
 
 from lipidprop.chem.lipid import Lipid
 from lipidprop.features.descriptor_set import DescriptorSet
-from lipidprop.features.descriptors import describe, mordred_pool, rdkit_pool
+from lipidprop.features.descriptors import calculate, mordred_pool, rdkit_pool
 from lipidprop.features.featuriser import descriptor_matrix
 from lipidprop.models import warp
 from lipidprop.training.corpus import Corpus, read_corpus
@@ -53,8 +53,8 @@ def additive_descriptors(pool: DescriptorSet, lipids: list[Lipid]) -> list[str]:
 def is_quick(name: str) -> bool:
     """Path and cluster searches cost more than all the rest together, so a rough clock is enough."""
     alone = subset([name])
-    describe("CCCC", alone)
-    return min(timeit.repeat(lambda: describe.__wrapped__(PROBE, alone), number=1, repeat=3)) < SLOWEST_S
+    calculate("CCCC", alone)
+    return min(timeit.repeat(lambda: calculate.__wrapped__(PROBE, alone), number=1, repeat=3)) < SLOWEST_S
 
 
 class Task:

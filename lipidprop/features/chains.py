@@ -6,12 +6,15 @@ plasmalogen, and one lyso form from the other. isomers.py has the finer differen
 
 from collections.abc import Sequence
 from functools import lru_cache
+from operator import attrgetter
 
 import numpy as np
 
 from lipidprop.chem.lipid import Chain, Lipid
+from lipidprop.features.chain_table import ChainTable
 
 _MOST_DOUBLE_BONDS = 6
+_LINKS = ("acyl", "ether", "vinyl", "base", "amide", "ester")
 
 
 def _chain_features(chain: Chain) -> dict[str, float]:
@@ -53,28 +56,35 @@ def _chain_vector(chain: Chain) -> np.ndarray:
     return np.array(list(_chain_features(chain).values()), float)
 
 
-def _arrangement(lipid: Lipid) -> dict[str, float]:
+def deuterium(lipids: Sequence[Lipid]) -> np.ndarray:
+    return np.array(
+        [dict(lipid.labels).get("D", 0) if "D" in lipid.formula else 0 for lipid in lipids], float
+    )
+
+
+def _arrangement(lipids: Sequence[Lipid], chains: ChainTable) -> dict[str, np.ndarray]:
     """The features that depend on how the chains stand to each other."""
-    lengths = [chain.carbons for chain in lipid.chains] or [0]
-    placed = {chain.slot: chain for chain in lipid.chains} if lipid.level in ("sn", "full") else {}
-    first, second = placed.get(0), placed.get(1)
-    swappable = first is not None and second is not None and first.link == second.link
+    lengths, bonds = chains.of(attrgetter("carbons")), chains.of(attrgetter("double_bonds"))
+    levels = np.array([lipid.level for lipid in lipids], object)
+    slots = np.where(((levels == "sn") | (levels == "full"))[:, None], chains.of(attrgetter("slot"), -1), -1)
+    first, second, third = ((slots == slot).any(axis=1) for slot in range(3))
+    sn2_less_sn1 = (slots == 1).astype(int) - (slots == 0)
+    links = chains.of(lambda chain: _LINKS.index(chain.link))
+    swappable = first & second & ((sn2_less_sn1 * links).sum(axis=1) == 0)
     return {
-        "chains_known": lipid.chains_known,
-        "length_spread": max(lengths) - min(lengths),
-        "odd_total": sum(lengths) % 2,
-        "sn1_free": second is not None and first is None,
-        "sn2_free": second is None and 2 in placed,
-        "sn2_extra_carbons": second.carbons - first.carbons if swappable and first and second else 0,
-        "sn2_extra_double_bonds": second.double_bonds - first.double_bonds
-        if swappable and first and second
-        else 0,
-        "deuterium": dict(lipid.labels).get("D", 0) if "D" in lipid.formula else 0,
+        "chains_known": levels != "species",
+        "length_spread": lengths.max(axis=1) - np.where(chains.present, lengths, lengths[:, :1]).min(axis=1),
+        "odd_total": lengths.sum(axis=1) % 2,
+        "sn1_free": second & ~first,
+        "sn2_free": third & ~second,
+        "sn2_extra_carbons": swappable * (sn2_less_sn1 * lengths).sum(axis=1),
+        "sn2_extra_double_bonds": swappable * (sn2_less_sn1 * bonds).sum(axis=1),
+        "deuterium": deuterium(lipids),
     }
 
 
 _SUMMED = tuple(_chain_features(Chain(16, 0, 0, "acyl", 0)))
-LIPID_FEATURES = (*_SUMMED, *_arrangement(Lipid("", "", "full", "", 0.0, "")))
+LIPID_FEATURES = (*_SUMMED, *_arrangement([], ChainTable([])))
 # Only checkpoints of format 1 read these. Isomer features have taken their place.
 _RETIRED = ("trans_bonds", "sn2_extra_carbons", "sn2_extra_double_bonds")
 TRAINED_FEATURES = tuple(name for name in LIPID_FEATURES if name not in _RETIRED)
@@ -82,10 +92,7 @@ TRAINED_FEATURES = tuple(name for name in LIPID_FEATURES if name not in _RETIRED
 
 def lipid_features(lipids: Sequence[Lipid]) -> np.ndarray:
     """One row for each lipid, in the order of LIPID_FEATURES."""
-    return np.array([_lipid_vector(lipid) for lipid in lipids]).reshape(len(lipids), len(LIPID_FEATURES))
-
-
-@lru_cache(maxsize=50_000)
-def _lipid_vector(lipid: Lipid) -> np.ndarray:
-    summed = sum(map(_chain_vector, lipid.chains), np.zeros(len(_SUMMED)))
-    return np.concatenate([summed, list(_arrangement(lipid).values())])
+    chains = ChainTable(lipids)
+    return np.column_stack(
+        [chains.total(_chain_vector, len(_SUMMED)), *_arrangement(lipids, chains).values()]
+    )

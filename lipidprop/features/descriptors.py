@@ -1,16 +1,22 @@
 """RDKit and Mordred descriptors of a SMILES."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from rdkit import Chem
 from rdkit.Chem import Descriptors
 
 from lipidprop.errors import LipidpropError
 from lipidprop.features.descriptor_set import DescriptorSet
+from lipidprop.resources import shipped_folder
+
+# Calculating a block takes as long as predicting fifty lipids. scripts/tabulate_blocks.py writes this table.
+BLOCKS_FILE = "blocks.csv.gz"
 
 
 def rdkit_pool() -> dict[str, Callable[[Any], float]]:
@@ -47,9 +53,26 @@ def _attempt(function: Callable[[Any], float], molecule: Any) -> float:
         return np.nan
 
 
-@lru_cache(maxsize=50_000)
+@cache
+def tabulated(descriptors: DescriptorSet) -> dict[str, np.ndarray]:
+    """The shipped values of common building blocks, by SMILES. Empty for a set with other descriptors."""
+    table = pd.read_csv(shipped_folder("descriptors") / BLOCKS_FILE, index_col="smiles")
+    wanted = list(replace(descriptors, conformer=()).names)
+    return (
+        dict(zip(table.index, table[wanted].to_numpy(float), strict=True))
+        if set(wanted) <= set(table)
+        else {}
+    )
+
+
 def describe(smiles: str, descriptors: DescriptorSet) -> np.ndarray:
     """The set's RDKit values, then its Mordred values; NaN where one is undefined."""
+    known = tabulated(descriptors).get(smiles)
+    return calculate(smiles, descriptors) if known is None else known
+
+
+@lru_cache(maxsize=50_000)
+def calculate(smiles: str, descriptors: DescriptorSet) -> np.ndarray:
     molecule = Chem.MolFromSmiles(smiles)
     # Labels are a lipid feature. Here they would only disturb the mass-weighted descriptors.
     for atom in molecule.GetAtoms():

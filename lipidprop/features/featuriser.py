@@ -11,7 +11,7 @@ from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.structure.build import building_blocks
-from lipidprop.features.chains import LIPID_FEATURES, TRAINED_FEATURES, lipid_features
+from lipidprop.features.chains import LIPID_FEATURES, TRAINED_FEATURES, deuterium, lipid_features
 from lipidprop.features.conformer import describe_conformer
 from lipidprop.features.descriptor_set import DescriptorSet
 from lipidprop.features.descriptors import describe
@@ -42,7 +42,7 @@ class Featuriser:
         return slice(self.measured_width - len(self.isomer_features), self.measured_width)
 
     def of_lipids(self, lipids: Sequence[Lipid]) -> np.ndarray:
-        usual = list(map(with_usual_bonds, lipids)) if self.isomer_features else lipids
+        usual = with_usual_bonds(lipids) if self.isomer_features else lipids
         return np.hstack(
             [
                 descriptor_matrix(usual, self.descriptors),
@@ -57,10 +57,10 @@ class Featuriser:
         """The ion's log mass comes first. Its charge and mass change stand in for an adduct never seen."""
         charge = np.array([ion.charge for ion in ions], float)
         mass = np.array([lipid.mass * ion.molecules for lipid, ion in zip(lipids, ions, strict=True)])
-        change = np.array([ion.change.mass for ion in ions])
+        changes = {name: ion.change.mass for name, ion in {ion.name: ion for ion in ions}.items()}
+        change = np.array([changes[ion.name] for ion in ions])
         # Deuterium adds mass and no size.
-        label = lipid_features(lipids)[:, LIPID_FEATURES.index("deuterium")]
-        size = np.log(np.maximum(mass + change - label, 1.0) / _TYPICAL_MASS)
+        size = np.log(np.maximum(mass + change - deuterium(lipids), 1.0) / _TYPICAL_MASS)
         described = np.column_stack([size, charge < 0, np.abs(charge) - 1, np.clip(change / 50, -3, 3)])
         return np.hstack([described, _one_hot([ion.name for ion in ions], self.adducts)])
 

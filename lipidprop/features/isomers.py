@@ -7,6 +7,7 @@ is 0 for such names, and only measurements of stated isomers can teach its effec
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
+from operator import attrgetter
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from lipidprop.chem.lipid import Chain, Lipid
 from lipidprop.chem.names.reader import parse
 from lipidprop.chem.structure.chains import likely_geometry
 from lipidprop.errors import LipidpropError
+from lipidprop.features.chain_table import ChainTable
 
 # One bond matters less in a larger lipid, as one carbon does. The effects are those in a lipid of
 # _TYPICAL_CARBONS, and the head counts as _HEAD_CARBONS more.
@@ -76,11 +78,15 @@ def _usual_positions(carbons: int, double_bonds: int) -> tuple[int, ...]:
         return ()
 
 
-def with_usual_bonds(lipid: Lipid) -> Lipid:
-    """Only its chains are changed, which is all that features are made from."""
-    if not any(map(usual_chain, lipid.chains)):
-        return lipid
-    return replace(lipid, chains=tuple(usual_chain(chain) or chain for chain in lipid.chains))
+def with_usual_bonds(lipids: Sequence[Lipid]) -> list[Lipid]:
+    """Only their chains are changed, which is all that features are made from."""
+    unusual = ChainTable(lipids).of(lambda chain: usual_chain(chain) is not None).sum(axis=1)
+    return [
+        replace(lipid, chains=tuple(usual_chain(chain) or chain for chain in lipid.chains))
+        if differs
+        else lipid
+        for lipid, differs in zip(lipids, unusual.tolist(), strict=True)
+    ]
 
 
 def has_swapped_chains(lipid: Lipid) -> bool:
@@ -101,11 +107,9 @@ def _bond_shift(chain: Chain) -> np.ndarray:
 
 def isomer_features(lipids: Sequence[Lipid]) -> np.ndarray:
     """One row for each lipid, in the order of ISOMER_FEATURES."""
-    features = np.zeros((len(lipids), len(ISOMER_FEATURES)))
-    for row, lipid in enumerate(lipids):
-        for chain in lipid.chains:
-            if usual_chain(chain):
-                share = (_TYPICAL_CARBONS + _HEAD_CARBONS) / (lipid.carbons + _HEAD_CARBONS)
-                features[row, :-1] += share * _bond_shift(chain)
-    features[:, -1] = list(map(has_swapped_chains, lipids))
-    return features
+    chains = ChainTable(lipids)
+    share = (_TYPICAL_CARBONS + _HEAD_CARBONS) / (
+        chains.of(attrgetter("carbons")).sum(axis=1) + _HEAD_CARBONS
+    )
+    shifts = share[:, None] * chains.total(_bond_shift, len(ISOMER_FEATURES) - 1)
+    return np.column_stack([shifts, list(map(has_swapped_chains, lipids))])

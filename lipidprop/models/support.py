@@ -1,9 +1,14 @@
 """A model's applicability domain: what its training data covered."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
+
+import numpy as np
 
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.lipid import Lipid
+from lipidprop.features.chain_table import ChainTable
 
 # How far beyond a class's training range a lipid may lie before it counts as far outside.
 _SPARE_CARBONS, _SPARE_DOUBLE_BONDS, _SPARE_OXYGENS = 6, 3, 1
@@ -25,6 +30,24 @@ class Support:
     longest_chain: int
     # For each detail of details.LEARNABLE, and "rt" or "ccs": the isomers that one table measured beside another.
     isomers: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    def structures_out_of_domain(self, lipids: Sequence[Lipid]) -> np.ndarray:
+        """`structure_out_of_domain` of each. Lipids that are alike in all that it reads are judged once."""
+        chains = ChainTable(lipids)
+        counts = [chains.of(attrgetter(name)) for name in ("carbons", "double_bonds", "oxygens")]
+        too_long = counts[0].max(axis=1) * (counts[0].max(axis=1) > self.longest_chain)
+        numbers = np.column_stack([*(count.sum(axis=1) for count in counts), too_long]).T.tolist()
+        kinds = list(
+            zip(
+                [lipid.lipid_class for lipid in lipids],
+                [lipid.level for lipid in lipids],
+                *numbers,
+                strict=True,
+            )
+        )
+        examples = dict(zip(kinds, lipids, strict=True))
+        reasons = {kind: self.structure_out_of_domain(lipid) for kind, lipid in examples.items()}
+        return np.array([reasons[kind] for kind in kinds], object)
 
     def structure_out_of_domain(self, lipid: Lipid) -> str:
         """Why no prediction for this lipid is in the domain, or "" if they are."""

@@ -32,8 +32,10 @@ def measure_support(corpus: Corpus) -> Support:
 def _isomers_by_detail(rows: pd.DataFrame) -> Counter[str]:
     """An isomer shows its effect only where the same table has another of its kind."""
     kinds = defaultdict(set)
-    for table, lipid in set(zip(rows["table"], rows["lipid"], strict=True)):
-        kinds[table, lipid.head, with_usual_bonds(lipid).chains].add(lipid)
+    for table, lipid, usual in zip(
+        rows["table"], rows["lipid"], with_usual_bonds(list(rows["lipid"])), strict=True
+    ):
+        kinds[table, lipid.head, usual.chains].add(lipid)
     compared = {lipid for isomers in kinds.values() if len(isomers) > 1 for lipid in isomers}
     return Counter(detail for lipid in compared for detail in stated_details(lipid))
 

@@ -1,4 +1,4 @@
-"""How fast names become predictions, calibrations and scores. The measurements in it are simulated."""
+"""How fast names become calibrations and scores. The measurements in it are simulated."""
 
 import subprocess
 import sys
@@ -9,22 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from speed_predict import distinct_names
 
 import lipidprop
-from lipidprop.chem.classes import CLASSES
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
-PANEL = "PC,PE,PI,PS,PG,PA,PC O-,PC P-,PE O-,PE P-,DG,DG O-,Cer,Cer;O3,SM,HexCer,TG,TG O-,MGDG,DGDG,BMP"
-_DISTINCT = """
-import sys, time, lipidprop
-names = open(sys.argv[1]).read().splitlines()
-calibration = lipidprop.calibrate(sys.argv[2])
-start = time.perf_counter()
-lipidprop.predict(names, calibration)
-middle = time.perf_counter()
-lipidprop.predict(names[:100] * 2000, calibration)
-print(len(names) / (middle - start), 200_000 / (time.perf_counter() - middle))
-"""
 # Linux only. getrusage would give the peak of the parent process, which a child inherits.
 PEAK_MEMORY = """
 import atexit, re
@@ -62,9 +51,7 @@ def simulated_run(names: list[str]) -> pd.DataFrame:
 
 
 def measure() -> dict[str, str]:
-    panel = lipidprop.enumerate_panel(PANEL, level="molecular") + lipidprop.enumerate_panel(list(CLASSES))
-    names = pd.Series(list(dict.fromkeys(panel))).sample(20_000, random_state=0)
-    run = simulated_run(list(names))
+    run = simulated_run(distinct_names())
     figures = {
         f"Calibrate RT on {size:,} standards": f"{seconds(lipidprop.calibrate, run[['name', 'rt_min']][:size]):.2f} s"
         for size in (15, 5000)
@@ -73,14 +60,8 @@ def measure() -> dict[str, str]:
         f"{seconds(lipidprop.calibrate, run[5000:10_000]):.1f} s"
     )
     with tempfile.TemporaryDirectory() as scratch:
-        listed, standards, candidates, output = (
-            Path(scratch) / name for name in ("n.txt", "s.csv", "c.csv", "o.csv")
-        )
-        listed.write_text("\n".join(names), encoding="utf-8")
+        standards, candidates, output = (Path(scratch) / name for name in ("s.csv", "c.csv", "o.csv"))
         run[:15].to_csv(standards, index=False)
-        distinct, repeated = map(float, python("-c", _DISTINCT, listed, standards).split())
-        figures["Predict 20,000 distinct names"] = f"{distinct:,.0f} a second"
-        figures["Predict repeated names"] = f"{repeated:,.0f} a second"
         for size, options in ((250_000, True), (500_000, True), (1_000_000, True), (1_000_000, False)):
             rows = run.sample(size, replace=True, random_state=0).assign(feature=np.arange(size) // 4)
             rows.assign(rt_min=(rows["rt_min"] + np.arange(size) % 100 / 1000).round(3)).to_csv(

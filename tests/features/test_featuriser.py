@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from lipidprop import LipidpropError, parse
+from lipidprop.chem.structure.build import building_blocks
 from lipidprop.features.descriptor_set import DescriptorSet, load_descriptor_set
+from lipidprop.features.descriptors import calculate, tabulated
 from lipidprop.features.featuriser import descriptor_matrix
 from lipidprop.models.checkpoint import load_model
 
@@ -41,6 +43,14 @@ def test_building_blocks_give_the_descriptors_of_the_whole_molecule():
 def test_isomers_get_different_features(isomers):
     first, second = load_model("net").inputs([parse(name) for name in isomers])
     assert np.abs(first - second).max() > 0.1
+
+
+def test_the_tabulated_blocks_have_the_values_that_are_calculated():
+    descriptors = load_descriptor_set("default")
+    table = tabulated(descriptors)
+    assert {smiles for smiles, _ in building_blocks(parse("PE P-18:0/22:6"))} <= table.keys()
+    for smiles in list(table)[::60]:
+        np.testing.assert_allclose(table[smiles], calculate(smiles, descriptors), rtol=1e-6, atol=1e-9)
 
 
 def test_3d_descriptors_come_from_a_conformer():

@@ -40,4 +40,4 @@ def test_only_an_isolated_trans_bond_counts_as_one(name, sign):
 
 
 def test_isomers_share_their_usual_form():
-    assert with_usual_bonds(parse("PC 16:0/18:1(11E)")).chains == parse("PC 16:0/18:1").chains
+    assert with_usual_bonds([parse("PC 16:0/18:1(11E)")])[0].chains == parse("PC 16:0/18:1").chains

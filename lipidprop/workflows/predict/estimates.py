@@ -87,7 +87,10 @@ class _Quantity:
 def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float) -> Estimates:
     quantile = t_quantile(coverage)
     lipids, ions = _distinct_lipids(entries, model), [entry.assumed_ion for entry in entries]
-    structure = lipids.texts([model.support.structure_out_of_domain(lipid) for lipid in lipids.distinct])
+    outside = zip(lipids.distinct, lipids.points.out_of_domain[:, 0].tolist(), strict=True)
+    structure = lipids.texts(
+        [model.support.structure_out_of_domain(lipid) if far else "" for lipid, far in outside]
+    )
     rt, ccs = _retention(lipids, fits, model), _mobility(lipids, ions, fits, model)
     rt_in_domain, ccs_in_domain = ((structure == "") & (part.out_of_domain == "") for part in (rt, ccs))
 
@@ -117,9 +120,9 @@ def estimate(entries: Sequence[Entry], fits: Fits, model: Model, coverage: float
 
 
 def _distinct_lipids(entries: Sequence[Entry], model: Model) -> _Lipids:
-    lipids = list(dict.fromkeys(entry.lipid for entry in entries if entry.lipid))
-    index = {lipid: number for number, lipid in enumerate(lipids)}
-    of_entry = np.array([index[entry.lipid] if entry.lipid else -1 for entry in entries], int)
+    index: dict[Lipid, int] = {}
+    of_entry = np.array([index.setdefault(e.lipid, len(index)) if e.lipid else -1 for e in entries], int)
+    lipids = list(index)
     inputs = model.inputs(lipids)
     return _Lipids(lipids, of_entry, inputs, elution_points(model, lipids, inputs))
 
@@ -171,7 +174,7 @@ def _reference_notes(lipids: _Lipids, fits: Fits) -> np.ndarray:
         lipid: f"its reference time is {error:+.2f} min from where the other lipids put it, and is not trusted"
         for lipid, error in (reference.set_aside if reference else {}).items()
     }
-    return lipids.texts([notes.get(lipid, "") for lipid in lipids.distinct])
+    return lipids.texts([notes.get(lipid, "") if notes else "" for lipid in lipids.distinct])
 
 
 def _detail_notes(lipids: _Lipids, fits: Fits, model: Model) -> np.ndarray:
