@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.special import softmax
 
-from lipidprop.calibration.estimate import Estimate
+from lipidprop.calibration.estimate import DEFAULT_COVERAGE, Estimate, t_quantile
 from lipidprop.calibration.gp.points import ElutionPoints
 from lipidprop.calibration.gp.priors import (
     CLASS_SEPARATIONS,
@@ -19,7 +19,9 @@ from lipidprop.calibration.gp.priors import (
     rt_prior,
     similar_method_priors,
 )
-from lipidprop.calibration.gp.process import Process, extend, fit, reconsider
+from lipidprop.calibration.gp.process import SAMPLE, Process, extend, fit, predict_each, reconsider
+from lipidprop.calibration.isocratic import loo_weights, rises_steeply, weighed_recipes
+from lipidprop.calibration.recipes.fit import RecipeFit
 from lipidprop.calibration.reference import Reference
 from lipidprop.chem.lipid import Lipid
 from lipidprop.models.model import LcMethod, Model
@@ -27,7 +29,8 @@ from lipidprop.models.model import LcMethod, Model
 # A fit less probable than this is dropped: it would cost a prediction of its own and change next to nothing.
 _NEGLIGIBLE = 0.02
 # Beyond this many standards they describe the gradient better than any similar training method does.
-_FEW_STANDARDS = 30
+FEW_STANDARDS = 30
+CENTRING_STEPS = 3
 _CURVE_STEPS, _CURVE_MARGIN = 60, 0.2
 # Nothing elutes before the void volume, taken as this share of the earliest standard's time.
 _VOID_SHARE = 0.1
@@ -68,6 +71,7 @@ class ProcessFit:
     classes: frozenset[str]  # Those with a sound standard, or in the published method.
     reference: Reference | None = None
     reference_trust: float = 0.0  # The probability that the method follows the reference.
+    recipes: Sequence[tuple[float, RecipeFit]] = ()  # Each has this share of the predictions that it covers.
 
     @property
     def mode(self) -> str:
@@ -86,7 +90,14 @@ class ProcessFit:
         return self.process.wrong > 0.5
 
     def predict(self, lipids: Sequence[Lipid], points: ElutionPoints) -> Estimate:
-        return self._at(self.located(lipids, points))
+        estimate = self._at(self.located(lipids, points))
+        for weight, recipe in self.recipes:
+            other = recipe.predict(lipids, points).value
+            # Far from its standards a recipe runs wild, so it moves a prediction only within the interval.
+            reach = t_quantile(DEFAULT_COVERAGE) * estimate.scale
+            move = np.nan_to_num(other - estimate.value).clip(-reach, reach)
+            estimate = Estimate(estimate.value + weight * move, estimate.scale)
+        return estimate
 
     def located(self, lipids: Sequence[Lipid], points: ElutionPoints) -> ElutionPoints:
         """The points as the members' processes read them."""
@@ -94,9 +105,9 @@ class ProcessFit:
 
     def _at(self, points: ElutionPoints) -> Estimate:
         modes, shares, processes = zip(*self.members, strict=True)
-        means, variances = np.array([process.predict(points) for process in processes]).transpose(1, 0, 2)
+        means, variances = predict_each(processes, points)
         # A blend of two modes would be right in neither, so rival modes only widen the interval.
-        value = np.average(means, axis=0, weights=np.array(shares) * (np.array(modes) == self.mode))
+        value = _centre(means, variances, np.array(shares) * (np.array(modes) == self.mode))
         variance = np.average(variances + (means - value) ** 2, axis=0, weights=shares)
         earliest = _VOID_SHARE * self.process.measured.min() if len(self.process.measured) else 0.0
         return Estimate(np.maximum(value, earliest), numbers_of(self.mode)["width"] * np.sqrt(variance))
@@ -139,11 +150,16 @@ def fit_retention(
     if reference:
         points = reference.locate(lipids, points)
     guesses = [guess for mode in modes for guess in _guesses(mode, model, points, times)]
+    guesses = [g for g in guesses if g.mode != "isocratic" or rises_steeply(g.process)] or guesses
     following = _following(reference, modes, model, points, times) if reference else []
     rest = (1 - sum(guess.share for guess in following)) / sum(guess.share for guess in guesses)
     guesses = following + [guess._replace(share=guess.share * rest) for guess in guesses]
     shares = softmax([np.log(guess.share) + guess.process.log_evidence for guess in guesses])
     by_mode = {mode: float(shares[[guess.mode == mode for guess in guesses]].sum()) for mode in modes}
+    if (isocratic := np.array([guess.mode == "isocratic" for guess in guesses])).any():
+        fitted = [guess.process for guess in guesses if guess.mode == "isocratic"]
+        errors = np.array([process.loo_error for process in fitted])
+        shares[isocratic] = by_mode["isocratic"] * loo_weights(errors, fitted[0].measured)
     ranked = sorted(range(len(guesses)), key=lambda i: (-by_mode[guesses[i].mode], -shares[i]))
     kept = [i for i in ranked if shares[i] > _NEGLIGIBLE or i == ranked[0]]
     if len(guesses[0].process.measured) < len(times):
@@ -154,7 +170,23 @@ def fit_retention(
     classes, trust = _sound_classes(lipids, members[0].process), float(shares[: len(following)].sum())
     if reference and trust > 0.5:
         classes |= _sound_classes(reference.lipids, reference.process)
-    return ProcessFit(members, by_mode, classes, reference, trust)
+    return ProcessFit(members, by_mode, classes, reference, trust, _recipes(members, lipids, times))
+
+
+def _recipes(
+    members: list[Member], lipids: Sequence[Lipid], times: np.ndarray
+) -> list[tuple[float, RecipeFit]]:
+    """On a gradient the recipes are far behind the model, but on an isocratic run they can be ahead."""
+    mode, _, best = members[0]
+    if mode != "isocratic" or len(times) > SAMPLE:
+        return []
+    own = [member for member in members if member.mode == mode]
+    errors = np.average(
+        [member.process.loo_error for member in own], axis=0, weights=[member.share for member in own]
+    )
+    sound = np.flatnonzero(best.wrong <= 0.5)
+    weighed = weighed_recipes([lipids[row] for row in sound.tolist()], times[sound], errors[sound])
+    return [(weight, recipe) for weight, recipe in weighed if weight > _NEGLIGIBLE]
 
 
 def fit_reference(
@@ -168,10 +200,10 @@ def _guesses(mode: str, model: Model, points: ElutionPoints, times: np.ndarray) 
     """The fits of one mode, each with its share before the standards are seen."""
     process, share = fit(rt_prior(mode, model, points, times), points, times), MODE_SHARES[mode]
     guesses = []
-    if mode == "gradient" and len(times) <= _FEW_STANDARDS:
+    if mode == "gradient" and len(times) <= FEW_STANDARDS:
         priors = similar_method_priors(process.prior, model, points, times)
         each = share * numbers_of("similar_method")["share"] / max(len(priors), 1)
-        guesses = [Member(mode, each, reconsider(process, prior)) for prior in priors]
+        guesses = [Member(mode, each, other) for other in reconsider(process, priors)]
     if mode == "isocratic":
         guesses = [Member(mode, share / 2, fit(model_free_prior(times), points, times))]
     return [*guesses, Member(mode, share - sum(guess.share for guess in guesses), process)]
@@ -198,6 +230,16 @@ def fit_published(
     return ProcessFit(
         [Member(mode, 1.0, process)], {mode: 1.0}, _sound_classes(lipids, process) | set(method.classes)
     )
+
+
+def _centre(means: np.ndarray, variances: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    """Near the median of the mixture, which a sharp majority decides and a vague or distant member moves little."""
+    centre = np.average(means, axis=0, weights=shares)
+    for _ in range(CENTRING_STEPS if len(shares) > 1 else 0):
+        centre = np.average(
+            means, axis=0, weights=shares[:, None] / np.sqrt(variances + (means - centre) ** 2)
+        )
+    return centre
 
 
 def _sound_classes(lipids: Sequence[Lipid], process: Process) -> frozenset[str]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 import lipidprop
 from benchmarks.episodes import INSTRUMENTS, REVERSED_PHASE, SIZES, episodes, headline, run, with_model
-from benchmarks.left_out import figures, left_out_labs, trained
+from benchmarks.left_out import FOLD_SETTINGS, figures, left_out_labs, trained
 from benchmarks.markdown import table
 from lipidprop.features.descriptor_set import DescriptorSet, load_descriptor_set
 from lipidprop.training.corpus import Corpus, read_corpus
@@ -100,7 +100,7 @@ def named_methods(data: Path) -> str:
 
 
 def training_labs(data: Path) -> str:
-    labs = left_out_labs(read_corpus([data / "train"]), fit_net, Settings(), RUNS / "left_out" / "net")
+    labs = left_out_labs(read_corpus([data / "train"]), fit_net, FOLD_SETTINGS, RUNS / "left_out" / "net")
     rows = {}
     for kind, name in (("gradient", "Reversed-phase RT"), ("hilic", "HILIC RT"), ("mobility", "CCS")):
         found = figures(labs, kind, 10).groupby("standards").mean()

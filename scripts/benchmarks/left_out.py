@@ -1,5 +1,6 @@
 """Episodes on training labs that a model never saw. All tuning uses these, and never the benchmark tables."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,20 +10,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.estimate import Estimate, t_quantile
+from lipidprop.calibration.estimate import t_quantile
 from lipidprop.calibration.gp.points import elution_points, mobility_points
 from lipidprop.calibration.mobility import fit_mobility
 from lipidprop.calibration.retention import fit_retention
 from lipidprop.chem.lipid import Lipid
+from lipidprop.datasets.protocol import _BOUGHT_FIRST
 from lipidprop.models.checkpoint import checkpoint_files, load_model
 from lipidprop.models.model import Model
 from lipidprop.training.corpus import Corpus
 from lipidprop.training.folds import lab_folds
 from lipidprop.training.settings import Settings
+from lipidprop.workflows.calibrate.expected import median_error
 
-FOLDS = 7
+FOLDS = 3
+# A fold holds two thirds of the rows, and so takes two thirds of the steps.
+FOLD_SETTINGS = Settings(steps=Settings.steps * (FOLDS - 1) // FOLDS)
 SIZES = (5, 15, 50)
-_FEWEST_ROWS, _MOST_ROWS = 90, 300
+# HILIC tables are few and small.
+_FEWEST_ROWS, _FEWEST_HILIC_ROWS, _MOST_ROWS = 100, 65, 400
 
 Trainer = Callable[[Corpus, Settings], Model | None]
 
@@ -32,12 +38,42 @@ class Lab:
     """One left-out table, with the model that did not train on it."""
 
     table: str
+    group: str  # The lab that it is from.
     kind: str  # gradient, hilic or mobility
     model: Model
     lipids: list[Lipid]
     points: Any  # MobilityPoints for mobility, else ElutionPoints
     values: np.ndarray
     drift_tube: bool
+
+    @cached_property
+    def truth(self) -> np.ndarray:
+        return np.log(self.values) if self.kind == "mobility" else self.values
+
+    @cached_property
+    def percent(self) -> float:
+        """1% of the span (RT) or of the value (CCS), in the unit of `truth`."""
+        return (
+            0.01 if self.kind == "mobility" else float(np.ptp(np.quantile(self.values, [0.02, 0.98]))) / 100
+        )
+
+    @cached_property
+    def _class_places(self) -> np.ndarray:
+        classes = [lipid.lipid_class for lipid in self.lipids]
+        order = list(dict.fromkeys([*_BOUGHT_FIRST, *(name for name, _ in Counter(classes).most_common())]))
+        return np.array(list(map(order.index, classes)))
+
+    def shuffled(self, size: int, random: np.random.Generator, *, as_mix: bool) -> np.ndarray:
+        """Its rows, with `size` standards first. A mix has one lipid of each class, then a second, and so on."""
+        rows = random.permutation(len(self.values))
+        if not as_mix:
+            return rows
+        places = self._class_places[rows]
+        turns = np.cumsum(places[:, None] == np.arange(places.max() + 1), axis=0)[
+            np.arange(len(rows)), places
+        ]
+        chosen = np.lexsort([places, turns])[:size]
+        return np.concatenate([rows[chosen], random.permutation(np.delete(rows, chosen))])
 
     @cached_property
     def sound(self) -> np.ndarray:
@@ -72,63 +108,61 @@ def _labs_of(table: str, rows: pd.DataFrame, model: Model) -> Iterator[Lab]:
     rows = rows[[bool(lipid.chains) for lipid in rows["lipid"]]].sample(frac=1, random_state=0)
     for column, identity in (("rt_min", ["lipid"]), ("ccs", ["lipid", "ion"])):
         kept = rows.dropna(subset=column).drop_duplicates(identity).head(_MOST_ROWS)
-        if len(kept) < _FEWEST_ROWS:
+        kind = "hilic" if kept["class_separation"].any() else "gradient"
+        if len(kept) < (_FEWEST_HILIC_ROWS if (kind, column) == ("hilic", "rt_min") else _FEWEST_ROWS):
             continue
         lipids = list(kept["lipid"])
         inputs = model.inputs(lipids)
         points: Any = elution_points(model, lipids, inputs)
-        kind = "hilic" if kept["class_separation"].any() else "gradient"
         if column == "ccs":
             kind, points = "mobility", mobility_points(model, lipids, list(kept["ion"]), inputs, points)
-        yield Lab(table, kind, model, lipids, points, kept[column].to_numpy(), bool(kept["drift_tube"].any()))
+        yield Lab(
+            table,
+            kept["lab"].iloc[0].split()[0],
+            kind,
+            model,
+            lipids,
+            points,
+            kept[column].to_numpy(),
+            bool(kept["drift_tube"].any()),
+        )
 
 
 def episode(
     lab: Lab, size: int, draw: int, modes: tuple[str, ...]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The errors and their predicted scales, in percent of the span (RT) or of the value (CCS), and `sound`."""
-    order = np.random.default_rng([size, draw, len(lab.values), *lab.table.encode()]).permutation(
-        len(lab.values)
-    )
+    order = lab.shuffled(size, np.random.default_rng([size, draw, *lab.table.encode()]), as_mix=True)
     known, hidden = order[:size], order[size:]
     standards, targets = lab.points.take(known), lab.points.take(hidden)
-    estimate: Estimate
     if lab.kind == "mobility":
-        estimate, truth, unit = (
-            fit_mobility(standards, lab.values[known]).predict(targets),
-            np.log(lab.values),
-            0.01,
-        )
+        estimate = fit_mobility(standards, lab.values[known]).predict(targets)
     else:
         fit = fit_retention(lab.model, [lab.lipids[i] for i in known], standards, lab.values[known], modes)
-        estimate, truth, unit = (
-            fit.predict([], targets),
-            lab.values,
-            np.ptp(np.quantile(lab.values, [0.02, 0.98])) / 100,
-        )
-    return (estimate.value - truth[hidden]) / unit, estimate.scale / unit, lab.sound[hidden]
+        estimate = fit.predict([lab.lipids[i] for i in hidden], targets)
+    return (estimate.value - lab.truth[hidden]) / lab.percent, estimate.scale / lab.percent, lab.sound[hidden]
 
 
 def figures(labs: list[Lab], kind: str, draws: int, modes: tuple[str, ...] | None = None) -> pd.DataFrame:
-    """For each table and number of standards: the median error, the share of sound rows in their
-    90% interval, and a loss to tune on."""
+    """For each table and number of standards: the median error, the shares of sound rows and of all rows in
+    their 90% interval, and the expected error."""
     records = []
     for lab in (lab for lab in labs if lab.kind == kind):
         for size in SIZES:
             for draw in range(draws):
                 error, scale, sound = episode(lab, size, draw, modes or (kind,))
-                surprise = np.log(scale) + 2.5 * np.log1p(np.minimum((error / scale) ** 2, 100) / 4)
                 records.append(
                     {
                         "table": lab.table,
                         "standards": size,
                         "error": np.median(np.abs(error)),
                         "coverage": np.mean((np.abs(error) < t_quantile(0.9) * scale)[sound]),
-                        "loss": np.log(np.abs(error) + 0.1).mean() + 0.3 * surprise[sound].mean(),
+                        "all_held": np.mean(np.abs(error) < t_quantile(0.9) * scale),
+                        "expected": median_error(scale),
                     }
                 )
     return (
         pd.DataFrame(records)
         .groupby(["table", "standards"])
-        .agg({"error": "median", "coverage": "mean", "loss": "mean"})
+        .agg({"error": "median", "coverage": "mean", "all_held": "mean", "expected": "median"})
     )

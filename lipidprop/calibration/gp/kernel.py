@@ -1,8 +1,9 @@
 """Covariance between lipids, as a sum of simple named terms.
 
-k(a, b) = Σ size² · [same(a) = same(b)] · ⟨linear(a), linear(b)⟩ · exp(-‖smooth(a) - smooth(b)‖)
+k(a, b) = Σ size² · [same(a) = same(b)] · ⟨linear(a), linear(b)⟩ · exp(-‖smooth(a) - smooth(b)‖ / length)
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Self
@@ -40,20 +41,29 @@ class Term:
     size: float  # The departure's standard deviation before any standard is seen.
     same: str | None = None  # It is shared only within these groups,
     linear: str | None = None  # grows in proportion to these coordinates,
-    smooth: str | None = None  # and fades with distance in these.
+    smooth: str | None = None  # and fades with distance in these,
+    length: float = 1.0  # by a factor of e over this length.
 
 
 def covariance(terms: Iterable[Term], left: Points, right: Points) -> np.ndarray:
     total = np.zeros((len(left), len(right)))
+    # Terms that differ only in their linear factor add up in one matrix product.
+    alike = defaultdict(list)
     for term in terms:
-        value: np.ndarray | float = term.size**2
-        if term.linear:
-            value = (value * getattr(left, term.linear)) @ getattr(right, term.linear).T
-        if term.smooth:
-            value = value * np.exp(-cdist(getattr(left, term.smooth), getattr(right, term.smooth)))
-        shared = getattr(left, term.same)[:, None] == getattr(right, term.same) if term.same else True
+        alike[term.same, term.smooth, term.length].append(term)
+    for (same, smooth, length), group in alike.items():
+        first, second = (np.hstack([_factor(term, points) for term in group]) for points in (left, right))
+        value = first @ second.T
+        shared = getattr(left, same)[:, None] == getattr(right, same) if same else True
+        if smooth:
+            fading = cdist(getattr(left, smooth) / length, getattr(right, smooth) / length)
+            value *= np.exp(np.negative(fading, out=fading), out=fading, where=shared)
         np.add(total, value, out=total, where=shared)
     return total
+
+
+def _factor(term: Term, points: Points) -> np.ndarray:
+    return term.size * getattr(points, term.linear) if term.linear else np.full((len(points), 1), term.size)
 
 
 def variance(terms: Iterable[Term], points: Points) -> np.ndarray:

@@ -1,32 +1,31 @@
 """Lipids and ions as the coordinates and groups that calibration's terms read."""
 
-import hashlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 
 from lipidprop.calibration.gp.kernel import Points
 from lipidprop.chem.classes import CLASSES
-from lipidprop.chem.formula import Formula
 from lipidprop.chem.ions.adducts import Adduct
-from lipidprop.chem.lipid import Lipid, labelled_element
+from lipidprop.chem.lipid import Lipid
 from lipidprop.chem.names.reader import parse
 from lipidprop.chem.species import enumerate_lipids
 from lipidprop.features.chains import LIPID_FEATURES, lipid_features
 from lipidprop.features.featuriser import category_of
+from lipidprop.features.heads import net_charges, polar_groups
 from lipidprop.models.model import Model
 
 # Noise factors by how much of the structure the name leaves open.
 _SUM_NOISE_FACTOR, _UNKNOWN_NOISE_FACTOR = 1.35, 6.0
-_LINKING_ATOMS = {"acyl": 2, "amide": 2, "ester": 2, "ether": 1, "vinyl": 1, "base": 0}
 # Features whose effect differs a little between setups, with a typical step of each.
 _DETAILS = {
-    "odd_total": 1,
+    "odd_total": 2,
     "vinyl_ethers": 1,
     "ethers": 1,
-    "acyl_oxygens": 0.5,
+    "acyl_oxygens": 0.25,
     "base_double_bonds": 1,
     "base_extra_oxygens": 0.5,
     "saturated_bases": 1,
@@ -39,6 +38,8 @@ _DETAILS = {
 # One step of each coordinate, so that the terms' sizes are comparable.
 _CARBON_STEP, _DOUBLE_BOND_STEP, _COMPOSITION_STEPS = 4, 3, (8, 4)
 _TYPICAL_CCS, _LOG_CCS_STEP = 285.0, 0.15
+# The diacyl lipids elute between these values of the index.
+_EARLY, _LATE = -0.5, 1.0
 # Carbons and double bonds to measure from, for a class that training never saw.
 _USUAL_COMPOSITION = (34, 2)
 # A class counts as known from at most this many lipids times the square of its methods: one lab is no consensus.
@@ -55,6 +56,7 @@ class LipidPoints(Points):
     subclass: np.ndarray  # The class with its ether links and extra oxygens.
     species: np.ndarray
     lipid: np.ndarray
+    chains: np.ndarray  # Their number as a group, and next as a coordinate.
     chain_count: np.ndarray
     carbons: np.ndarray  # This and the next three are measured from the class's median in training.
     carbons_squared: np.ndarray
@@ -74,6 +76,9 @@ class ElutionPoints(LipidPoints):
     selectivity: np.ndarray
     class_polarity: np.ndarray
     polar_groups: np.ndarray
+    charges: np.ndarray  # Whether it is an anion, and whether a cation. The eluent's pH and salt move those.
+    early: np.ndarray  # How far its index lies below _EARLY,
+    late: np.ndarray  # and above _LATE.
     rarity: np.ndarray
     # These are 0 until calibration.reference fills them in. All are distances on the model's scale.
     reference_shift: np.ndarray  # From the model's position to the reference's.
@@ -97,21 +102,25 @@ def elution_points(model: Model, lipids: Sequence[Lipid], inputs: np.ndarray) ->
     """`inputs` is `model.inputs(lipids)`."""
     elution = model.elution(inputs)
     points = _lipid_points(model, lipids)
-    by_class = np.array([_class_polarity(model, lipid.lipid_class) for lipid in lipids])
-    seen = [model.support.classes.get(lipid.lipid_class) for lipid in lipids]
+    of_lipid, classes = pd.factorize(np.array([lipid.lipid_class for lipid in lipids], object))
+    by_class = np.array([_class_polarity(model, name) for name in classes])[of_lipid]
+    seen = map(model.support.classes.get, classes)
     return ElutionPoints(
         **points.arrays(),
         index=elution.index[:, None],
         polarity=elution.polarity[:, None],
         class_polarity=np.where(np.isnan(by_class), elution.polarity, by_class)[:, None],
-        polar_groups=np.array([_polar_groups(lipid) for lipid in lipids])[:, None],
+        polar_groups=polar_groups(lipids)[:, None],
+        charges=(net_charges(lipids)[:, None] == (-1, 1)) * 1.0,
+        early=np.maximum(_EARLY - elution.index, 0.0)[:, None],
+        late=np.maximum(elution.index - _LATE, 0.0)[:, None],
         selectivity=elution.selectivity,
         reference_shift=np.zeros((len(lipids), 1)),
         reference_doubt=np.zeros((len(lipids), 1)),
         reference_gap=np.zeros((len(lipids), 1)),
         rarity=_rarity(
             [min(entry.rt_lipids, _LIPIDS_PER_METHOD * entry.rt_methods**2) if entry else 0 for entry in seen]
-        ),
+        )[of_lipid],
     )
 
 
@@ -120,7 +129,7 @@ def mobility_points(
 ) -> MobilityPoints:
     """One point for each lipid and ion, from the lipids' `inputs` and their elution `points`."""
     log_ccs = model.log_ccs(inputs, lipids, ions)
-    adduct = _codes(ion.name for ion in ions)
+    adduct = _codes([ion.name for ion in ions])
     seen = [model.support.classes.get(lipid.lipid_class) for lipid in lipids]
     return MobilityPoints(
         **{field.name: getattr(points, field.name) for field in fields(LipidPoints)},
@@ -149,19 +158,18 @@ def _lipid_points(model: Model, lipids: Sequence[Lipid]) -> LipidPoints:
     ).reshape(-1, 2)
     beyond[features["chains"] == 0] = 0
     classes = [lipid.lipid_class or lipid.smiles for lipid in lipids]
+    lipid_class = _codes(classes)
     links = ("ethers", "vinyl_ethers", "acyl_oxygens", "base_extra_oxygens")
-    kinds = zip(*(features[name].tolist() for name in links), strict=True)
-    subclasses = list(zip(classes, kinds, strict=True))
+    subclass = _split(lipid_class, *(features[name] for name in links))
     return LipidPoints(
-        category=_codes(map(category_of, lipids)),
-        head=_codes(name[1:] if name.startswith("L") and name[1:] in CLASSES else name for name in classes),
-        lipid_class=_codes(classes),
-        subclass=_codes(subclasses),
-        species=_codes(
-            (subclass, *count) if lipid.chains else lipid.smiles
-            for lipid, subclass, count in zip(lipids, subclasses, counts.tolist(), strict=True)
-        ),
-        lipid=_codes(lipid.name for lipid in lipids),
+        category=_codes(list(map(category_of, lipids))),
+        head=_codes([name[1:] if name[0] == "L" and name[1:] in CLASSES else name for name in classes]),
+        lipid_class=lipid_class,
+        subclass=subclass,
+        species=_split(subclass, *counts.T)
+        ^ _codes(["" if lipid.chains else lipid.smiles for lipid in lipids]),
+        lipid=_codes([lipid.name for lipid in lipids]),
+        chains=features["chains"].astype(int),
         chain_count=features["chains"][:, None] - 2,
         carbons=beyond[:, :1] / _CARBON_STEP,
         carbons_squared=(beyond[:, :1] / _CARBON_STEP) ** 2,
@@ -170,9 +178,7 @@ def _lipid_points(model: Model, lipids: Sequence[Lipid]) -> LipidPoints:
         details=np.column_stack([features[name] / step for name, step in _DETAILS.items()]),
         # The more double bonds a sum has, the further apart its isomers lie.
         open_isomers=((1 - features["chains_known"]) * np.sqrt(1 + features["double_bonds"] / 2))[:, None],
-        out_of_domain=np.array(
-            [bool(model.support.structure_out_of_domain(lipid)) for lipid in lipids], float
-        )[:, None],
+        out_of_domain=(model.support.structures_out_of_domain(lipids) != "").astype(float)[:, None],
         noise_factor=np.array([_noise_factor(lipid) for lipid in lipids]),
     )
 
@@ -187,14 +193,6 @@ def _class_polarity(model: Model, lipid_class: str) -> float:
     return float(model.elution(model.inputs([parse(name)])).polarity[0]) if name else np.nan
 
 
-def _polar_groups(lipid: Lipid) -> float:
-    """About -1.5 for TG and CE, -0.5 for DG, 0 for Cer and 1 for phospholipids: the root of the free O and N."""
-    counts = Formula.parse(lipid.formula).counts
-    atoms = sum(count for isotope, count in counts.items() if labelled_element(isotope) in ("O", "N"))
-    linking = sum(_LINKING_ATOMS[chain.link] for chain in lipid.chains)
-    return max(atoms - linking, 0) ** 0.5 - 1.5
-
-
 def _noise_factor(lipid: Lipid) -> float:
     if not lipid.lipid_class:
         return _UNKNOWN_NOISE_FACTOR
@@ -206,11 +204,13 @@ def _rarity(examples: list[int]) -> np.ndarray:
     return (1 + np.array(examples, float)[:, None]) ** -0.5
 
 
-def _codes(keys: Iterable[Hashable]) -> np.ndarray:
-    return np.array([_code(key) for key in keys], np.int64)
-
-
-@lru_cache(maxsize=4096)
-def _code(key: Hashable) -> int:
+def _codes(keys: list[str]) -> np.ndarray:
     """The same in every process, which Python's own hash is not, so that a pickled fit still knows its groups."""
-    return int.from_bytes(hashlib.blake2b(repr(key).encode(), digest_size=8).digest(), signed=True)
+    return pd.util.hash_array(np.array(keys, object)).view(np.int64)
+
+
+def _split(codes: np.ndarray, *counts: np.ndarray) -> np.ndarray:
+    """The codes of the groups that also agree in each count."""
+    for count in counts:
+        codes = pd.util.hash_array(codes + count.astype(np.int64)).view(np.int64)
+    return codes

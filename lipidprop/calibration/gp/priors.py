@@ -2,7 +2,7 @@
 
 import tomllib
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +24,13 @@ REFERENCE_KINDS = ("same_column", "other_column")
 # How common each mode is, which decides when two or three standards cannot.
 MODE_SHARES = {"gradient": 0.88, "isocratic": 0.02, "hilic": 0.07, "sfc": 0.03}
 # The standard deviation of log time, wide enough that the standards alone set the unit.
-_FREE_TIME_UNIT = 1.5
+FREE_TIME_UNIT = 1.5
 # Where a lipid of average polarity elutes on a class separation, as a share of the run.
-_MID_RUN, _MID_RUN_SD = 0.6, 0.3
+MID_RUN, MID_RUN_SD = 0.6, 0.3
 # No standard elutes before this share of the run.
 _EARLIEST = 0.01
 # The run's length is this quantile of the standards' times, so that one wrong standard does not set it.
-_RUN_QUANTILE = 0.9
+RUN_QUANTILE = 0.9
 # A training method shows a gradient's whole shape if it spans this much of the index.
 _WIDE_RANGE = 2.8
 
@@ -55,9 +55,8 @@ def rt_prior(mode: str, model: Model, points: ElutionPoints, times: np.ndarray) 
         shape[0] = np.log(numbers["dead_time"])
         covariance += np.outer(tilt, tilt) * numbers["steepness_sd"] ** 2
     else:
-        known = np.array(
-            [_one_minute_long(method.warp) for method in _wide_gradients(model)] or [warp.PLAIN_GRADIENT]
-        )
+        known = training_gradients(model)[0]
+        known = known if len(known) else warp.PLAIN_GRADIENT[None]
         shape = known.mean(axis=0)
         covariance += numbers["variety"] ** 2 * np.cov(known.T, ddof=0)
     return _prior(numbers, _index, WarpLink(_in_minutes(shape, index, times), covariance), run)
@@ -69,13 +68,14 @@ def similar_method_priors(
     """For each training gradient, the guess that the user's method is much like it. Labs copy methods."""
     numbers = NUMBERS["similar_method"]
     covariance = _warp_covariance(numbers)
+    shapes, mixes = training_gradients(model)
     priors = []
-    for method in _wide_gradients(model):
-        position = partial(_selective_index, mix=numbers["likeness"] * method.mix)
-        link = WarpLink(_in_minutes(method.warp, position(points), times), covariance)
-        priors.append(
-            replace(_less_selective(gradient, numbers["selectivity"]), position=position, link=link)
-        )
+    for own, mix in zip(shapes, mixes, strict=True):
+        position = partial(_selective_index, mix=numbers["likeness"] * mix)
+        shape = numbers["shape"] * own + (1 - numbers["shape"]) * shapes.mean(axis=0)
+        slide = numbers["slide"] * warp.slide(own)
+        link = WarpLink(_in_minutes(shape, position(points), times), covariance + np.outer(slide, slide))
+        priors.append(replace(gradient, position=position, link=link))
     return priors
 
 
@@ -106,7 +106,11 @@ def reference_priors(
         prior = replace(
             own, position=position, link=link, terms=terms, nugget=base.nugget * numbers["nugget"]
         )
-        priors.append((numbers["share"], prior))
+        if isinstance(link, WarpLink):  # The new gradient may have the old one's shape, or any other.
+            reshaped = replace(own.link, mean=_in_minutes(own.link.mean, position(points), times))
+            priors += [(numbers["share"] / 2, prior), (numbers["share"] / 2, replace(prior, link=reshaped))]
+        else:
+            priors.append((numbers["share"], prior))
     return priors
 
 
@@ -151,7 +155,7 @@ def _prior(numbers: dict[str, Any], position: Any, link: Link, run: float) -> Pr
 
 
 def _run_length(times: np.ndarray) -> float:
-    return float(np.quantile(times, _RUN_QUANTILE)) if len(times) else 1.0
+    return float(np.quantile(times, RUN_QUANTILE)) if len(times) else 1.0
 
 
 def _index(points: ElutionPoints) -> np.ndarray:
@@ -179,7 +183,7 @@ def _along_slopes(points: ElutionPoints, slopes: dict[str, float]) -> np.ndarray
 
 
 def _linear(numbers: dict[str, Any], run: float) -> Prior:
-    link = Link(np.array([_MID_RUN]), np.array([[_MID_RUN_SD**2]]), run)
+    link = Link(np.array([MID_RUN]), np.array([[MID_RUN_SD**2]]), run)
     return _prior(numbers, partial(_along_slopes, slopes=numbers["slopes"]), link, run)
 
 
@@ -192,19 +196,23 @@ def _less_selective(prior: Prior, factor: float) -> Prior:
 
 
 def _warp_covariance(numbers: dict[str, Any]) -> np.ndarray:
-    unit = numbers.get("unit", _FREE_TIME_UNIT)
-    return warp.covariance(
-        unit=unit, start=numbers["start"], drift=numbers["drift"], length=numbers["length"]
-    )
+    stated = {
+        name: numbers[name] for name in ("start", "drift", "length", "sweep", "early") if name in numbers
+    }
+    return warp.covariance(unit=numbers.get("unit", FREE_TIME_UNIT), **stated)
 
 
-def _wide_gradients(model: Model) -> list[LcMethod]:
-    methods = model.lc_methods.values()
-    return [
+@lru_cache(maxsize=8)
+def training_gradients(model: Model) -> tuple[np.ndarray, np.ndarray]:
+    """The warps, all in one unit of time, and the selectivity weights of those that show a whole gradient."""
+    wide = [
         method
-        for method in methods
+        for method in model.lc_methods.values()
         if not method.class_separation and np.ptp(method.index_range) > _WIDE_RANGE
     ]
+    return np.array([_one_minute_long(method.warp) for method in wide]), np.array(
+        [method.mix for method in wide]
+    )
 
 
 def _one_minute_long(shape: np.ndarray) -> np.ndarray:

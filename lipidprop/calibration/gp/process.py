@@ -10,29 +10,28 @@ aside, and each family of terms is resized by its evidence, which lets the stand
 docs/methods.md derives each step.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.special import logsumexp
 
 from lipidprop.calibration.gp.kernel import Points, Term, covariance, variance
 from lipidprop.calibration.gp.links import Link
 
 # Early steps doubt every standard by these factors on the variance, so that a wrong one cannot lead.
-_ANNEALING = (100.0, 30.0, 8.0, 3.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
+ANNEALING = (100.0, 30.0, 8.0, 3.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
 # Beyond this many standards, a sample of them settles the curve and the sizes, and all of them refine it.
 SAMPLE = 400
 _REFINING = (1.0, 1.0, 1.0)
 # Points predicted at once, which bounds the memory of their covariance with the standards.
 _CHUNK = 2000
 # A standard is ordinary, sloppy or wrong. The middle kind has this many times the usual noise variance.
-_KIND_SHARES = np.array([0.85, 0.12, 0.03])
-_SLOPPY = 16.0
+KIND_SHARES = np.array([0.85, 0.12, 0.03])
+SLOPPY = 16.0
 # The power to which the kinds' probabilities are raised when they set a standard's weight.
-_SHARPNESS = 2.0
+SHARPNESS = 2.0
 # The standards do not resize the terms of this family.
 _FIXED_FAMILY = "fixed"
 
@@ -80,26 +79,28 @@ class Process:
 
     def predict(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
         """The expected measurement at each point, and its variance."""
-        mean, variances = np.empty((2, len(points)))
-        for start in range(0, len(points), _CHUNK):
-            rows = slice(start, start + _CHUNK)
-            chunk = points.take(rows)
-            mean[rows], slope, jacobian, cross = self._against_standards(chunk)
-            before = slope**2 * variance(self._terms(), chunk)
-            before += np.einsum("ij,ij->i", jacobian @ self.prior.link.covariance, jacobian)
-            explained = np.einsum("ij,ij->i", cross @ self._inverse, cross)
-            variances[rows] = np.maximum(before - explained, 0.0) + self._usual_noise(chunk, slope)
-        return mean, variances
+        means, variances = predict_each([self], points)
+        return means[0], variances[0]
+
+    def _predict(self, points: Points, kernel: np.ndarray, own: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`kernel` is the points' prior covariance with the standards, and `own` their variance."""
+        mean, slope, jacobian, cross = self._against_standards(points, kernel)
+        before = slope**2 * own + np.einsum("ij,ij->i", jacobian @ self.prior.link.covariance, jacobian)
+        explained = np.einsum("ij,ij->i", cross @ self._inverse, cross)
+        return mean, np.maximum(before - explained, 0.0) + self._usual_noise(points, slope)
 
     def joint(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
         """The covariance of the true values at `points`, and the noise variance of measuring each."""
-        _, slope, jacobian, cross = self._against_standards(points)
+        kernel = covariance(self._terms(), points, self.points)
+        _, slope, jacobian, cross = self._against_standards(points, kernel)
         before = slope[:, None] * covariance(self._terms(), points, points) * slope
         before += jacobian @ self.prior.link.covariance @ jacobian.T
         return before - cross @ self._inverse @ cross.T, self._usual_noise(points, slope)
 
-    def _terms(self) -> list[Term]:
-        return [replace(term, size=term.size * self.scales[term.family] ** 0.5) for term in self.prior.terms]
+    def _terms(self) -> tuple[Term, ...]:
+        return tuple(
+            replace(term, size=term.size * self.scales[term.family] ** 0.5) for term in self.prior.terms
+        )
 
     def _linearise(self, points: Points, departure: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return self.prior.link.evaluate(self.parameters, self.prior.position(points) + departure)
@@ -109,21 +110,25 @@ class Process:
             (slope * self.prior.nugget * points.noise_factor) ** 2 + self.prior.noise**2
         )
 
-    def _against_standards(self, points: Points) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        cross = covariance(self._terms(), points, self.points) * self._slope
+    def _against_standards(
+        self, points: Points, kernel: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        cross = kernel * self._slope
         mean, slope, jacobian = self._linearise(points, cross @ self._weights)
         cross *= slope[:, None]
         cross += jacobian @ (self.prior.link.covariance @ self._jacobian.T)
         return mean, slope, jacobian, cross
 
-    def _settle(self, doubts: tuple[float, ...], *, resize: bool) -> None:
-        families = {
+    def _families(self) -> dict[str, np.ndarray]:
+        """Sorted, because a fixed order of summing keeps results reproducible."""
+        return {
             family: covariance(
                 [term for term in self.prior.terms if term.family == family], self.points, self.points
             )
-            for family in self.scales.keys() - {"noise"}
+            for family in sorted(self.scales.keys() - {"noise"})
         }
-        families = dict(sorted(families.items()))  # A fixed order of summing keeps results reproducible.
+
+    def _settle(self, families: dict[str, np.ndarray], doubts: tuple[float, ...], *, resize: bool) -> None:
         for step, doubt in enumerate(doubts, 1):
             self._step(families, doubt)
             if step < len(doubts):
@@ -166,7 +171,7 @@ class Process:
         self.loo_error = self._weights / precision
         self.loo_variance = np.maximum(1 / precision - self.noise, 0.0) + usual
         by_kind, _ = self._kinds()
-        robust = logsumexp(by_kind, axis=1)
+        robust = np.logaddexp.reduce(by_kind, axis=1)
         self.wrong = np.exp(by_kind[:, -1] - robust)
         self.doubtful = -np.expm1(np.minimum(by_kind[:, 0] - robust, 0.0))
         gaussian = -0.5 * (target @ self._weights + log_determinant + len(target) * np.log(2 * np.pi))
@@ -180,16 +185,16 @@ class Process:
     def _kinds(self) -> tuple[np.ndarray, np.ndarray]:
         """For each standard and kind of standard, the log probability of its error and the error's variance."""
         usual = self._usual_noise(self.points, self._slope)
-        extra = usual[:, None] * (0, _SLOPPY - 1, _SLOPPY - 1) + (0, 0, self.prior.outlier_scale**2)
+        extra = usual[:, None] * (0, SLOPPY - 1, SLOPPY - 1) + (0, 0, self.prior.outlier_scale**2)
         variances = self.loo_variance[:, None] + extra
-        return np.log(_KIND_SHARES) + _log_normal(self.loo_error[:, None], variances), variances
+        return np.log(KIND_SHARES) + _log_normal(self.loo_error[:, None], variances), variances
 
     def _reweighed_noise(self, doubt: float) -> np.ndarray:
         """The Gaussian noise that pulls on the fit as hard as the mixture of kinds would."""
         by_kind, variances = self._kinds()
         # Sharpened, because the small standing chance of an outlier would otherwise pull every
         # class's only standard towards the prior, and its whole class with it.
-        shares = np.exp(_SHARPNESS * (by_kind - by_kind.max(axis=1, keepdims=True)))
+        shares = np.exp(SHARPNESS * (by_kind - by_kind.max(axis=1, keepdims=True)))
         effective = shares.sum(axis=1) / (shares / variances).sum(axis=1)
         wanted = effective - self.loo_variance + self._usual_noise(self.points, self._slope)
         # Halfway, because a wrong standard also makes its neighbours look wrong until it is set aside.
@@ -222,16 +227,33 @@ def fit(prior: Prior, points: Points, measured: np.ndarray) -> Process:
     scales = dict.fromkeys([term.family for term in prior.terms] + ["noise"], 1.0)
     process = Process(prior, points.take(rows), measured[rows], prior.link.mean, scales)
     if len(rows):
-        process._settle(_ANNEALING, resize=True)
+        process._settle(process._families(), ANNEALING, resize=True)
     return process
 
 
-def reconsider(process: Process, prior: Prior) -> Process:
-    """The same standards under a kindred prior. Keeping what was learnt of their noise makes it quick."""
-    other = Process(prior, process.points, process.measured, prior.link.mean, dict(process.scales))
-    other.noise = process.noise
-    other._settle(_REFINING, resize=False)
-    return other
+def reconsider(process: Process, priors: Sequence[Prior]) -> list[Process]:
+    """The same standards under priors with the same terms. Keeping what was learnt of their noise makes it quick."""
+    families = process._families()
+    others = [
+        Process(prior, process.points, process.measured, prior.link.mean, process.scales) for prior in priors
+    ]
+    for other in others:
+        other.noise = process.noise
+        other._settle(families, _REFINING, resize=False)
+    return others
+
+
+def predict_each(processes: Sequence[Process], points: Points) -> tuple[np.ndarray, np.ndarray]:
+    """A row of means and of variances for each process. All must be fits to the same standards."""
+    means, variances = np.empty((2, len(processes), len(points)))
+    standards, terms = processes[0].points, [process._terms() for process in processes]
+    for start in range(0, len(points), _CHUNK):
+        rows = slice(start, start + _CHUNK)
+        chunk = points.take(rows)
+        kernels = {each: (covariance(each, chunk, standards), variance(each, chunk)) for each in set(terms)}
+        for number, process in enumerate(processes):
+            means[number, rows], variances[number, rows] = process._predict(chunk, *kernels[terms[number]])
+    return means, variances
 
 
 def extend(sample: Process, points: Points, measured: np.ndarray) -> Process:
@@ -242,7 +264,7 @@ def extend(sample: Process, points: Points, measured: np.ndarray) -> Process:
     process.departure = covariance(sample._terms(), points, sample.points) @ (sample._slope * sample._weights)
     expected, variances = sample.predict(points)
     process.noise = np.maximum((measured - expected) ** 2 - 4 * variances, 0.0)
-    process._settle(_REFINING, resize=False)
+    process._settle(process._families(), _REFINING, resize=False)
     return process
 
 
