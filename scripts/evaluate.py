@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 import lipidprop
-from benchmarks import accuracy, annotation, mrm, overlap, robustness, scoring
+from benchmarks import accuracy, annotation, isomers, mrm, overlap, robustness, scoring, transfer
 from benchmarks.markdown import listing
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -38,15 +38,17 @@ def _speed(_data: Path) -> str:
 QUICK: dict[str, Section] = {
     "errors": accuracy.errors,
     "intervals": accuracy.intervals,
+    "expected-error": accuracy.expected_error,
+    "transfer": transfer.transfer,
     "modes": accuracy.modes,
     "recipes": accuracy.recipes,
     "wrong-standard": robustness.wrong_standard,
     "suggest": robustness.suggestions,
     "growth": robustness.growth,
-    "isomers": robustness.isomers,
     "annotation": annotation.features,
     "decoys": annotation.decoys,
     "annotation-by-class": annotation.class_separations,
+    "isomers": isomers.isomers,
     "candidates": scoring.candidates,
     "swapped": scoring.swapped,
     "mrm-method": mrm.method,

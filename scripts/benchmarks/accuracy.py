@@ -40,6 +40,8 @@ BENCHMARKS: dict[str, tuple[tuple[str, ...], str, dict[str, Predictor]]] = {
 def results(data: Path, benchmark: str) -> dict[str, pd.DataFrame]:
     tables, _, others = BENCHMARKS[benchmark]
     sizes = (0, *SIZES) if benchmark == "CCS" else SIZES
+    if benchmark == "CCS" and "lipydomics_ccs" not in next(episodes(data, tables)).targets:
+        others = {}
     return {
         name: run(predictor, episodes(data, tables, sizes)) for name, predictor in (MODELS | others).items()
     }
@@ -64,6 +66,25 @@ def intervals(data: Path) -> str:
         rows[f"{benchmark}: rows held, %"] = coverage(result)
         rows[f"{benchmark}: width, {BENCHMARKS[benchmark][1]}"] = headline(result, "width")
     return table(pd.DataFrame(rows).T.sort_index(axis=1).add_suffix(" standards"), "90% intervals", 1)
+
+
+def expected_error(data: Path) -> str:
+    parts = []
+    for column, title in (
+        ("expected_by_calibration", "the calibration"),
+        ("expected_by_predict", "`predict`"),
+    ):
+        rows = {}
+        for benchmark in BENCHMARKS:
+            result = results(data, benchmark)["Network"].query("standards > 0")
+            ratios = (result["error"] / result[column]).groupby(result["standards"])
+            rows[benchmark] = ratios.agg(
+                lambda ratio: f"{ratio.median():.2f} ({ratio.between(0.5, 2).mean():.0%})"
+            )
+        parts.append(
+            table(pd.DataFrame(rows).T.add_suffix(" standards"), f"Real error over that expected by {title}")
+        )
+    return "\n\n".join(parts)
 
 
 def modes(data: Path) -> str:
@@ -102,7 +123,7 @@ def recipes(data: Path) -> str:
     )
 
     shared = []
-    for episode in episodes(data, REVERSED_PHASE, (50,)):
+    for episode in (each for each in episodes(data, REVERSED_PHASE, (50,)) if each.draw < 3):
         network = episode.errors(MODELS["Network"](episode)["rt_pred"])
         for recipe in ("retimeml", "ecn"):
             try:
@@ -134,7 +155,7 @@ def plot(data: Path, path: Path) -> None:
         figure.subplots(1, len(BENCHMARKS)), BENCHMARKS.items(), strict=True
     ):
         for (name, result), style in zip(
-            results(data, benchmark).items(), ("o-C0", "s--C1", "^:C7"), strict=True
+            results(data, benchmark).items(), ("o-C0", "s--C1", "^:C7"), strict=False
         ):
             error = headline(result)
             axes.plot(error.index.astype(str), error, style, label=name.split(",")[0].split(" on ")[0])

@@ -8,8 +8,20 @@ import numpy as np
 import pandas as pd
 
 import lipidprop
+from lipidprop.calibration.estimate import t_quantile
+from lipidprop.workflows.calibrate.expected import median_error
 
-REVERSED_PHASE = ("fiehn_pos", "fiehn_neg", "stanford", "ocean", "adipose")
+REVERSED_PHASE = (
+    "fiehn_pos",
+    "fiehn_neg",
+    "stanford",
+    "ocean",
+    "adipose",
+    "anpc",
+    "fudan",
+    "unc",
+    "chubu_c30",
+)
 CLASS_SEPARATIONS = ("hilic", "sfc")
 INSTRUMENTS = ("vienna", "shanghai", "bruker")
 SIZES = (5, 15, 50)
@@ -51,8 +63,8 @@ def episodes(data: Path, tables: tuple[str, ...], sizes: tuple[int, ...] = SIZES
     draws = pd.read_csv(data / "benchmark" / f"{quantity}_episodes.csv")
     for name in tables:
         table = pd.read_csv(data / "benchmark" / quantity / f"{name}.csv")
-        # CCS is compared on the rows that LiPydomics can predict.
-        judged = table[table["lipydomics_ccs"].notna()] if quantity == "ccs" else table
+        # CCS is compared on the rows that LiPydomics can predict, where the table says which.
+        judged = table[table["lipydomics_ccs"].notna()] if "lipydomics_ccs" in table else table
         if 0 in sizes:
             yield Episode(name, quantity, 0, table[:0], judged)
         for draw in draws[(draws["table"] == name) & draws["standards"].isin(sizes)].to_dict("records"):
@@ -65,7 +77,14 @@ def with_model(model: str, recipe: str | None = None) -> Predictor:
         standards = episode.standards.filter(["name", "adduct", "rt_min", "ccs"])
         calibration = lipidprop.calibrate(standards, model=model, recipe=recipe) if len(standards) else None
         result = lipidprop.predict(episode.targets.filter(["name", "adduct"]), calibration, model=model)
-        return result.assign(mode=calibration and calibration.mode)
+        if calibration is None:
+            return result.assign(mode=None)
+        expected = (
+            calibration.expected_rt_error
+            if episode.quantity == "rt"
+            else calibration.expected_ccs_error_percent
+        )
+        return result.assign(mode=calibration.mode, expected=expected)
 
     return predict
 
@@ -86,6 +105,13 @@ def run(predictor: Predictor, all_episodes: Iterator[Episode]) -> pd.DataFrame:
             record["held"] = ((low <= episode.truth) & (episode.truth <= high)).sum()
             record["width"] = np.median(episode.errors(episode.truth + high - low))
             record["mode"] = result["mode"].iloc[0]
+        if "expected" in result:
+            percent = 100 / episode.span if episode.quantity == "rt" else 1.0
+            half_widths = episode.errors(episode.truth + high - result[f"{episode.quantity}_pred"].to_numpy())
+            record["expected_by_calibration"] = percent * result["expected"].iloc[0]
+            record["expected_by_predict"] = median_error(
+                half_widths[np.isfinite(half_widths)] / t_quantile(0.9)
+            )
         records.append(record)
     return pd.DataFrame(records)
 

@@ -1,4 +1,4 @@
-"""Wrong standards, chosen standards, many standards, and isomers."""
+"""Wrong standards, chosen standards, and many standards."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -12,13 +12,6 @@ from benchmarks.episodes import REVERSED_PHASE, Episode, episodes, headline, run
 from benchmarks.markdown import listing, table
 
 NETWORK = with_model("net")
-ELUTION_ORDERS = (
-    ("LPC 0:0/18:1", "LPC 18:1/0:0"),
-    ("SM d18:1/24:1", "SM d18:2/24:0"),
-    ("PC 18:2_18:2", "PC 16:0_20:4"),
-    ("PC O-18:1/18:1", "PC P-18:0/18:1"),
-)
-CIS, TRANS = "PC 18:1(9Z)/18:1(9Z)", "PC 18:1(9E)/18:1(9E)"
 
 
 def wrong_standard(data: Path) -> str:
@@ -66,14 +59,3 @@ def growth(data: Path) -> str:
         for draw, rows in enumerate(shuffles)
     )
     return table({"`adipose`, % of span": headline(run(NETWORK, growing))}, "Standards")
-
-
-def isomers(_data: Path) -> str:
-    figures = {}
-    for model in ("net", "lasso"):
-        cis, trans = lipidprop.predict([CIS, TRANS], model=model)["ccs_pred"]
-        figures[model] = {f"CCS of {TRANS} over that of 9Z": f"{trans / cis - 1:+.2%}"}
-        for first, second in ELUTION_ORDERS:
-            early, late = lipidprop.predict([first, second], model=model)["rt_index"]
-            figures[model][f"`rt_index` of {second} minus that of {first}"] = f"{late - early:+.2f}"
-    return table(pd.DataFrame(figures).set_axis(["Network", "LASSO"], axis=1), "Measured to be positive")

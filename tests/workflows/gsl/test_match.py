@@ -210,7 +210,7 @@ def calibration(root):
 
 
 def test_the_rt_check(match, calibration):
-    times = ["RTINSECONDS=900\n", "RTINSECONDS=120\n", ""]
+    times = ["RTINSECONDS=920\n", "RTINSECONDS=120\n", ""]
     spectra = [block(CER + HEX + PROTON, ladder(CER, 1), extra=time) for time in times]
     table = match(block(500, [(184.07, 9)]) + "".join(spectra), calibration=calibration)
     assert table["rt_check"].tolist() == ["", "inside", "outside", "unknown"]
