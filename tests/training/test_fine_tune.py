@@ -75,8 +75,6 @@ def test_what_the_model_knew_stays(tuned):
 
 
 def test_the_isomer_effects_stay(tuned):
-    if not load_model("net").featuriser.isomer_features:
-        pytest.skip("a checkpoint of format 1 has no isomer effects of their own")
     names = ["PC 18:1(9Z)/18:1(9Z)", "PC 18:1(9E)/18:1(9E)"]
     gaps = [np.diff(lipidprop.predict(names, model=model)["rt_index"])[0] for model in ("net", tuned)]
     assert gaps[1] == pytest.approx(gaps[0], abs=0.03)
