@@ -7,6 +7,7 @@ import pandas as pd
 
 from lipidprop.calibration.estimate import t_quantile
 from lipidprop.calibration.student_t import KEPT, is_too_wide, t_density
+from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.ions.ion_choice import NOMINAL_TOLERANCE_DA
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.messages import log, warn
@@ -27,7 +28,13 @@ _SD_PER_MAD = 1.48
 # Where a false candidate's error could fall. These only set the score's zero, and cancel within a feature.
 _FALSE_PPM, _FALSE_RT_MIN, _FALSE_LOG_CCS = 20.0, 10.0, 0.1
 
-_UNMEASURED, _UNJUDGED, _AGREES, _LOW, _HIGH = range(5)
+# A lysolipid's sn-2 isomer elutes before the usual sn-1, on reversed phase and HILIC, by up to this share.
+_SN2_SHARE = 0.1
+_LYSO = [
+    name for name, row in CLASSES.items() if row.category == "glycerophospholipid" and len(row.slots) == 1
+]
+
+_OUTCOMES = _UNMEASURED, _UNJUDGED, _MAYBE_SN2, _AGREES, _LOW, _HIGH = range(6)
 _WORDS = {
     "m/z": ("the m/z is too low", "the m/z is too high"),
     "RT": ("it elutes too early", "it elutes too late"),
@@ -92,7 +99,11 @@ def check_rt(rt_min: np.ndarray, predicted: Estimates, window: float | None, run
     error, scale = rt_min - predicted.rt, predicted.rt_scale
     beyond = np.abs(error) > (window or t_quantile(KEPT) * scale)
     telling = beyond | ~is_too_wide(scale, run_length) | (window is not None)
-    return _check(rt_min, error, scale, _FALSE_RT_MIN, beyond, predicted.rt_in_domain & telling)
+    check = _check(rt_min, error, scale, _FALSE_RT_MIN, beyond, predicted.rt_in_domain & telling)
+    early = np.flatnonzero((check.outcome == _LOW) & (error > -_SN2_SHARE * predicted.rt) & (window is None))
+    names = predicted.table.iloc[early]
+    check.outcome[early[names["lipid_class"].isin(_LYSO) & ~names["lipid"].str.contains("/")]] = _MAYBE_SN2
+    return check
 
 
 def check_ccs(ccs: np.ndarray, predicted: Estimates, has_ion: np.ndarray, window: float | None) -> Check:
@@ -103,10 +114,10 @@ def check_ccs(ccs: np.ndarray, predicted: Estimates, has_ion: np.ndarray, window
 
 def verdicts(mass: Check, rt: Check, ccs: Check) -> tuple[np.ndarray, np.ndarray]:
     """Each row's verdict and its reason."""
-    patterns, codes = np.unique(25 * mass.outcome + 5 * rt.outcome + ccs.outcome, return_inverse=True)
-    texts = np.array(
-        [_verdict(pattern // 25, pattern // 5 % 5, pattern % 5) for pattern in patterns], object
-    ).reshape(-1, 2)
+    shape = (len(_OUTCOMES),) * 3
+    combined = np.ravel_multi_index((mass.outcome, rt.outcome, ccs.outcome), shape)
+    patterns, codes = np.unique(combined, return_inverse=True)
+    texts = np.array(list(map(_verdict, *np.unravel_index(patterns, shape))), object).reshape(-1, 2)
     return texts[codes, 0], texts[codes, 1]
 
 
@@ -129,6 +140,8 @@ def _verdict(mass: int, rt: int, ccs: int) -> tuple[str, str]:
     outcomes = dict(zip(_WORDS, (mass, rt, ccs), strict=True))
     if faults := [_WORDS[name][outcome - _LOW] for name, outcome in outcomes.items() if outcome >= _LOW]:
         return "reject", " and ".join(faults)
+    if rt == _MAYBE_SN2:
+        return "unknown", "it elutes a little early, as its sn-2 isomer would"
     agreeing, unjudged = (
         [name for name in outcomes if outcomes[name] == wanted] for wanted in (_AGREES, _UNJUDGED)
     )

@@ -16,7 +16,7 @@ from lipidprop.workflows.calibrate.summary import MODE_NAMES
 from lipidprop.workflows.score.candidates import Candidates
 
 # More annotations than this add time and little accuracy.
-_MOST_ANNOTATIONS = 1000
+_MOST_ANNOTATIONS, _MOST_REPLICATES = 1000, 60
 
 
 def fields_to_learn(candidates: Candidates, given: CrossFit, trusted: np.ndarray) -> list[str]:
@@ -35,8 +35,11 @@ def self_calibrated(
     candidates: Candidates, trusted: np.ndarray, fields: list[str], given: CrossFit, known: Known
 ) -> CrossFit:
     """`given`, with `fields` calibrated on the `trusted` rows."""
-    rows = candidates.rows.loc[trusted, ["entry", *fields]].dropna(subset=fields, how="all").drop_duplicates()
-    rows = rows.sample(min(len(rows), _MOST_ANNOTATIONS), random_state=0).sort_index()
+    # Replicates stay, since the fit takes each lipid's commonest peak.
+    rows = candidates.rows.loc[trusted, ["entry", *fields]].dropna(subset=fields, how="all")
+    entries = rows["entry"].drop_duplicates()
+    rows = rows[rows["entry"].isin(entries.sample(min(len(entries), _MOST_ANNOTATIONS), random_state=0))]
+    rows = rows.sample(frac=1, random_state=0).groupby("entry").head(_MOST_REPLICATES).sort_index()
     annotations = tuple(
         Standard(candidates.entries[int(entry)], rt_min, ccs)
         for entry, rt_min, ccs in rows.reindex(columns=["entry", "rt_min", "ccs"]).to_numpy()
@@ -46,7 +49,7 @@ def self_calibrated(
         whole := fit_standards(annotations, choices, known.model).rt, ProcessFit
     ):
         choices, what = Choices(whole.mode), f"RT ({MODE_NAMES[whole.mode]}){' and CCS' * ('ccs' in fields)}"
-    log.info("Calibrated %s on %d of the file's own annotations.", what, len(rows))
+    log.info("Calibrated %s on %d of the file's own annotations.", what, rows["entry"].nunique())
     learnt = cross_fit(annotations, lambda kept: fit_standards(kept, choices, known.model))
 
     def combined(own: Fits, other: Fits) -> Fits:

@@ -19,8 +19,8 @@ from lipidprop.workflows.score.self_calibration import fields_to_learn, self_cal
 _NO_ADDUCT = -5.0
 # Where RT and CCS overturn this share of the first choices, the second choices make better standards.
 _OVERTURNED = 0.05
-# Shuffled times give a ratio of 1 or more.
-_OF_CHANCE = 0.8
+# The rank correlation must lie this many standard errors above 0. A short table cannot, and needs a clear one.
+_STANDARD_ERRORS, _CLEAR_CORRELATION = 3.5, 0.4
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,10 @@ def weigh(
     eligible = np.isfinite(before) & ~mass.fails & ~found.is_proposed
 
     def best_of_each_feature(odds: np.ndarray) -> np.ndarray:
-        best = np.zeros(len(rows), bool)
-        best[pd.Series(odds)[eligible].groupby(rows["feature"]).idxmax().to_numpy(int)] = True
+        """With its replicates, which are rows of the same feature and entry."""
+        entry, best = rows["entry"].to_numpy(), np.zeros(len(rows), bool)
+        first = pd.Series(odds)[eligible].groupby(rows["feature"]).transform("idxmax").to_numpy(int)
+        best[eligible] = entry[eligible] == entry[first]
         return best
 
     def under(calibration: CrossFit) -> Weighed:
@@ -89,10 +91,10 @@ def weigh(
 
 
 def _beats_chance(measured: np.ndarray, predicted: np.ndarray) -> bool:
-    """Whether the left-out predictions are clearly nearer than the middle of the run is."""
+    """Whether the left-out predictions put the rows in order. Ranks give a few wild times no say."""
     known = np.isfinite(measured - predicted)
-    error, by_chance = measured[known] - predicted[known], measured[known] - np.median(measured[known])
-    return bool(np.abs(error).sum() < _OF_CHANCE * np.abs(by_chance).sum())
+    correlation = pd.Series(measured[known]).rank().corr(pd.Series(predicted[known]).rank())
+    return bool(correlation > min(_STANDARD_ERRORS / np.sqrt(known.sum()), _CLEAR_CORRELATION))
 
 
 def _warn_if_most_fail(weighed: Weighed, found: Candidates) -> None:

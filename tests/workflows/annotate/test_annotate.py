@@ -40,7 +40,8 @@ def test_related_ions_are_marked_with_their_feature(run, annotated, relation, ve
     rows = run["what"] == relation
     marked = annotated[rows & (annotated["relation"] == relation)]
     assert len(marked) > 0.8 * rows.sum()
-    assert (marked["parent_rt_min"] - run["rt_min"][run["of"][marked.index]].to_numpy()).abs().max() < 0.02
+    # Two TG that elute together can give the same fragment.
+    assert (marked["parent_mz"] == run["mz"][run["of"][marked.index]].to_numpy()).mean() > 0.9
     assert (marked["verdict"] == verdict).mean() > 0.8
     assert marked["note"].str.contains(r"of row \d+").all()
     assert (annotated["relation"][run["what"] == "lipid"] != "").mean() < 0.03

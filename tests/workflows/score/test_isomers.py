@@ -46,3 +46,12 @@ def test_an_inferred_adduct_has_the_runs_polarity(polarity, first):
     for result in (stated, lipidprop.score(pd.concat([candidates, other]))[:2]):
         assert result["name"][result["verdict"] == "accept"].tolist() == [first]
         assert result["name"][result["rank"] == 1].tolist() == [first]
+
+
+def test_an_early_lysolipid_may_be_its_sn2_isomer(simulated):
+    calibration = lipidprop.calibrate(simulated("hilic"), mode="hilic")
+    names = ["LPC 18:1", "LPC 18:1/0:0", "LPC 18:1", "PC 34:1"]
+    times = lipidprop.predict(names, calibration)["rt_pred"] * [0.93, 0.93, 0.8, 0.93]
+    result = lipidprop.score(pd.DataFrame({"name": names, "rt_min": times}), calibration)
+    assert result["verdict"].tolist() == ["unknown", "reject", "reject", "reject"]
+    assert "sn-2 isomer" in result["note"][0]

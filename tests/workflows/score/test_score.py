@@ -172,3 +172,9 @@ def test_real_exports_keep_their_rows_and_columns(shared_data, pattern):
         .equals(table.original)
     )
     assert (result["verdict"] == "accept").mean() > 0.4
+
+
+def test_a_long_hilic_report_is_taken_for_hilic(shared_data, caplog):
+    with caplog.at_level("INFO", "lipidprop"):
+        lipidprop.score(shared_data / "formats" / "skyline" / "long_report_hilic_lipidr.csv")
+    assert "Calibrated RT (HILIC)" in caplog.text
