@@ -41,7 +41,7 @@ def picture_of(figure: Figure) -> Picture:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # Settles the layout, and with it where each dot is.
     image, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
-    image.quantize(dither=Image.Dither.NONE).save(png, "PNG")  # half the size
+    image.quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(png, "PNG")  # half the size
     x, y, tips = [], [], []
     for axes in figure.axes:
         for layer in sorted(axes.collections, key=Collection.get_zorder):
