@@ -7,9 +7,10 @@ import streamlit as st
 
 import lipidprop
 from lipidprop.app import example
-from lipidprop.app.calls import run, say
+from lipidprop.app.calls import run
 
 _FIELDS = {"name": "Names", "adduct": "Adducts", "rt_min": "Retention times", "mz": "m/z", "ccs": "CCS"}
+_SIDEBAR = ("standards", "anchors", "reference")
 
 
 class File(NamedTuple):
@@ -30,40 +31,68 @@ class Given(NamedTuple):
     options: dict[str, Any]
 
     def tables(self) -> list[lipidprop.Table]:
-        return run(f"reading {self.box}", _read, self.files, self.options)
+        return run(f"file: {self.box}", _read, self.files, self.options) if self.files else []
 
     def table(self) -> lipidprop.Table | None:
         return next(iter(self.tables()), None)
 
 
-def ask(box: str, what: str, sample: str, *, narrow: bool = False, several: bool = False) -> Given:
-    """Draw the widgets. `what` names the table in their labels, and `sample` shows how one looks."""
+def ask(box: str, what: str, sample: str = "", *, narrow: bool = False, several: bool = False) -> Given:
+    """Draw the widgets. `what` names the table in their labels. With a `sample` of it, it can be pasted too."""
     left, right = (st.container(), st.container()) if narrow else st.columns(2)
-    uploaded: Any = left.file_uploader(
-        f"Upload {what}",
-        accept_multiple_files=several,
-        key=f"{box}_file_{st.session_state.get(f'{box}_round', 0)}",
-        on_change=example.clear,
-        args=(box,),
-    )
-    uploads = uploaded if several else [uploaded] * (uploaded is not None)
-    text = right.text_area(
-        f"Or paste {what}",
-        key=f"{box}_text",
-        placeholder=f"For example:\n{sample}",
-        height=150,
-        disabled=bool(uploads),
-    )
-    with (right if narrow else left).popover("Reading options", key=f"{box}_options"):
+    files, text = _uploads(left, box, what, several=several), ""
+    of_example = _of_example(box)
+    if sample:
+        head = of_example[0].data[:300].decode(errors="ignore").splitlines()[:3] if of_example else []
+        text = right.text_area(
+            f"Or paste {what}",
+            key=f"{box}_text",
+            placeholder="\n".join(
+                [f"{of_example[0].name} begins:", *head] if head else ["For example:", sample]
+            ),
+            height=124,
+            disabled=bool(files),
+            **_closing(box),
+        )
+    with (right if narrow else left).popover("Reading options", key=f"{box}_options", type="tertiary"):
         options = _reading_options(box)
-    files = [File(upload.name, upload.getvalue()) for upload in uploads]
+    if of_example:
+        return Given(box, of_example, {})
     if text.strip() and files:
-        say("The upload is used, and not the pasted text.")
+        right.caption("The upload is used, and not the pasted text.")
     elif text.strip():
         # As a file, because the API would take a lone line such as "lipids.csv" for a path.
-        name = "the example" if example.is_in(box) else "the pasted text"
-        files = [File(name, text.encode(errors="replace"))]
+        files = [File("the pasted text", text.encode(errors="replace"))]
     return Given(box, files, options)
+
+
+def ask_files(place: Any, box: str, what: str) -> list[File]:
+    """For files that are no tables."""
+    files = _uploads(place, box, what, several=True)
+    return _of_example(box) or files
+
+
+def opened(files: list[File]) -> list[io.BytesIO]:
+    return [file.open() for file in files]
+
+
+def _uploads(place: Any, box: str, what: str, *, several: bool) -> list[File]:
+    uploaded = place.file_uploader(
+        f"Upload {what}", accept_multiple_files=several, key=f"{box}_file", **_closing(box)
+    )
+    uploads = uploaded if several else [uploaded] * (uploaded is not None)
+    return [File(upload.name, upload.getvalue()) for upload in uploads]
+
+
+def _of_example(box: str) -> list[File]:
+    pattern = example.pattern_for(box)
+    return [File(*content) for content in example.contents(pattern)] if pattern else []
+
+
+def _closing(box: str) -> dict[str, Any]:
+    """Whoever gives a file wants to see it used. The sidebar's files concern every tab."""
+    is_shared = box in _SIDEBAR
+    return {"on_change": example.close_all} if is_shared else {"on_change": example.close, "args": (box,)}
 
 
 def _reading_options(box: str) -> dict[str, Any]:

@@ -4,7 +4,8 @@ import inspect
 import logging
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any, TypeVar
@@ -80,9 +81,23 @@ def remembered(slot: str, function: Callable[..., Any], /, *arguments: Any, **op
     inputs, key = (function, arguments, options), f"outcome of {slot}"
     last = st.session_state.get(key)
     if last is None or not _same(last[0], inputs):
-        with st.spinner("Working…", show_time=True):
-            last = st.session_state[key] = inputs, attempt(function, *arguments, **options)
+        with _waiting(f"Working on the {slot.partition(':')[0]}…") as progress:
+            told = {"progress": progress} if "progress" in inspect.signature(function).parameters else {}
+            last = st.session_state[key] = inputs, attempt(function, *arguments, **options, **told)
     return last[1]
+
+
+@contextmanager
+def _waiting(text: str) -> Iterator[Callable[[int, int], None]]:
+    """A spinner with the time gone by, and a bar for work that tells how far it has come."""
+    with st.spinner(text, show_time=True):
+        bar = st.empty()
+
+        def progress(done: int, total: int) -> None:
+            bar.progress(min(1.0, done / max(total, 1)))
+
+        yield progress
+        bar.empty()
 
 
 def run(slot: str, function: Callable[..., T], /, *arguments: Any, **options: Any) -> T:

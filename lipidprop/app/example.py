@@ -1,5 +1,6 @@
-"""The examples. They fill the boxes for pasting, where they also show what an input looks like."""
+"""The examples. Each brings its own standards, so that it never mixes with the user's files."""
 
+from dataclasses import dataclass
 from functools import cache
 
 import streamlit as st
@@ -7,46 +8,87 @@ import streamlit as st
 from lipidprop.app.calls import say
 from lipidprop.resources import shipped_folder
 
-CREDIT = (
-    "The example: Cer and SM in serum, measured by Allwright et al. 2024 (ReTimeML), CC BY 4.0. "
-    "Its times hold for their method, not for yours."
+_SERUM = (
+    "Cer and SM in serum, measured by Allwright et al. 2024 (ReTimeML, CC BY 4.0), and calibrated on 12 of their "
+    "standards. Its times hold for their method, not for yours."
 )
-SERUM = {"standards": "serum_standards.csv", "lipids": "serum_lipids.csv", "candidates": "serum_lipids.csv"}
-SIMULATED = {"features": "simulated_quant_run.csv", "internal": "simulated_quant_standards.csv"}
 
 
-def load() -> None:
-    """The example for the tab that is open."""
-    example = SIMULATED if st.session_state.get("tab") == "Quantify" else SERUM
-    for box, file in example.items():
-        st.session_state[f"{box}_text"] = _text(file)
-        # An upload cannot be emptied, only replaced by a widget with another key.
-        st.session_state[f"{box}_round"] = st.session_state.get(f"{box}_round", 0) + 1
+@dataclass(frozen=True)
+class Example:
+    about: str
+    files: dict[str, str]
+    """For each box, its files in examples/, as a pattern."""
+    has_standards: bool = True
 
 
-def is_in(box: str) -> bool:
-    file = (SERUM | SIMULATED).get(box)
-    text = st.session_state.get(f"{box}_text")
-    return bool(file and text and text == _text(file))
+ANNOTATE = Example(
+    "A measured run of human serum in positive mode, with 22,314 features and no standards (from rt-anchor, by "
+    "Bowen Yang, MIT licence).",
+    {"run": "serum_features.csv"},
+    has_standards=False,
+)
+SCORE = Example(_SERUM, {"candidates": "serum_lipids.csv"})
+PREDICT = Example(_SERUM, {"lipids": "serum_lipids.csv"})
+LIBRARY = Example(_SERUM, {"library": "serum_lipids.csv"})
+MRM = Example(f"A list of targets, timed for the method of this study: {_SERUM}", {"mrm": "mrm_targets.csv"})
+MRM_CHECK = Example(
+    "Three simulated injections, at times of the serum example. Nothing in them was measured.",
+    {"peaks": "simulated_mrm_runs/*.mzML", "transitions": "simulated_mrm_method.csv"},
+)
+GSL = Example(
+    "These spectra and their references are simulated. Nothing in them was measured.",
+    {"spectra": "simulated_gsl.mgf", "references": "simulated_gsl_references.mgf"},
+    has_standards=False,
+)
+QUANTIFY = Example(
+    "A simulated study: neither its intensities nor its standards were measured.",
+    {"features": "simulated_quant_run.csv", "internal": "simulated_quant_standards.csv"},
+    has_standards=False,
+)
+CALIBRATION = Example(_SERUM, {"wanted": "serum_lipids.csv"})
+STANDARDS = "serum_standards.csv"
 
 
-def warn_if_mixed(box: str | None = None) -> None:
-    """`box` holds the lipids that a result is about, if any does."""
-    if is_in("standards") and not (box and is_in(box)):
-        say(
-            "Warning: the standards in the sidebar are the example's, so these times are not your method's.",
-            "warning",
+def offer(example: Example, purpose: str) -> bool:
+    """The head of a tab: what it is for, and the button. Returns whether the example is open."""
+    is_open = any(pattern_for(box) for box in example.files)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(purpose, width="stretch")
+        st.button(
+            "Close the example" if is_open else "Show an example",
+            key=f"{next(iter(example.files))}_example",
+            on_click=_toggle,
+            args=(example,),
         )
+    with st.container():
+        if is_open:
+            say(f"Example: {example.about} Files of yours are not used until you close it.", "info")
+    return is_open
 
 
-def clear(box: str) -> None:
-    """Drop the example that `box` is part of, lest a user's file be calibrated on the example's standards."""
-    for example in (SERUM, SIMULATED):
-        for other in example if box in example else ():
-            if is_in(other):
-                st.session_state[f"{other}_text"] = ""
+def pattern_for(box: str) -> str | None:
+    """The files of the open example that `box` is part of."""
+    return next((example.files[box] for example in _opened() if box in example.files), None)
+
+
+def close(box: str) -> None:
+    """The user has put something of their own into `box`."""
+    _opened()[:] = [example for example in _opened() if box not in example.files]
+
+
+def close_all() -> None:
+    _opened().clear()
 
 
 @cache
-def _text(file: str) -> str:
-    return (shipped_folder("examples") / file).read_text(encoding="utf-8")
+def contents(pattern: str) -> list[tuple[str, bytes]]:
+    return [(path.name, path.read_bytes()) for path in sorted(shipped_folder("examples").glob(pattern))]
+
+
+def _toggle(example: Example) -> None:
+    (_opened().remove if example in _opened() else _opened().append)(example)
+
+
+def _opened() -> list[Example]:
+    return st.session_state.setdefault("open examples", [])

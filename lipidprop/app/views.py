@@ -1,7 +1,7 @@
-"""Results on the page: tables, figures and downloads."""
+"""Results on the page: tables, plots and downloads. The tables and plots are those of the report."""
 
-import io
 from collections.abc import Callable
+from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
@@ -10,47 +10,66 @@ import streamlit as st
 import lipidprop
 from lipidprop.app.calls import attempt, run, say
 from lipidprop.workflows.export import export_bytes
+from lipidprop.workflows.report.figures import calibration_figures, result_figures
+from lipidprop.workflows.report.listings import how_to_read, listing, result_listing, standards_listing
+from lipidprop.workflows.report.widgets import asset, plot_html
 
 _MOST_CELLS = 1_000_000
 _XLSX_ROWS = 1_048_575
-_TINTS = dict.fromkeys(["error", "reject", "suspect", "ambiguous", "interfered"], "#FDE2E1") | dict.fromkeys(
-    ["extrapolated", "near"], "#FFF3CD"
-)
-_MOST_TINTED_CELLS = 50_000
+_WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
+_FIGURES_AT_ONCE = 6
+# Streamlit calls this at every click. Left alone, a table keeps its filters.
+_MOUNT = """
+export default function ({ data, parentElement }) {
+  const box = parentElement.querySelector(".widget");
+  if (box.shown === data.html) return;
+  box.innerHTML = box.shown = data.html;
+  enliven(box);
+}
+"""
 
 
-def table(frame: pd.DataFrame, first: list[str] | None = None, *, aligned: bool = True) -> None:
-    """Show the columns `first` before the others. Numbers are `aligned` by padding them with zeros."""
-    leading = [column for column in dict.fromkeys(first or []) if column in frame]
-    shown = frame.head(_MOST_CELLS // max(1, frame.shape[1]))
+def widget(key: str, html: str) -> None:
+    """Show HTML from `widgets`, in which users' text is escaped."""
+    component = st.components.v2.component(
+        "lipidprop_widget",
+        html='<div class="widget"></div>',
+        css=asset("widgets.css"),
+        js=asset("widgets.js") + _MOUNT,
+    )
+    component(key=f"{key} widget", data={"html": html})
+
+
+def result_table(slot: str, result: pd.DataFrame) -> None:
+    """For the results that have a report."""
+    say(how_to_read(result))
+    widget(slot, run(f"table of {slot}", result_listing, result))
+
+
+def brief_table(slot: str, rows: pd.DataFrame, outcome: str, shown: list[str]) -> None:
+    widget(slot, run(f"table of {slot}", listing, rows, outcome, shown))
+
+
+def all_columns(frame: pd.DataFrame, label: str = "All columns") -> None:
+    with st.expander(label):
+        table(frame)
+
+
+def table(frame: pd.DataFrame) -> None:
+    shown = frame.head(_MOST_CELLS // max(1, frame.shape[1])).reset_index(drop=True)
     if len(shown) < len(frame):
         say(f"The first {len(shown):,} of {len(frame):,} rows are shown. The downloads hold all.")
-    shown = shown[[*leading, *shown.columns.drop(leading)]].reset_index(drop=True)
     # The browser takes one type in a column, and a user's column may mix text and numbers.
     shown = shown.astype({name: "string" for name, kind in shown.dtypes.items() if kind == "object"})
-    data: Any = shown
-    if shown.size <= _MOST_TINTED_CELLS:
-        flags = shown.columns.intersection(["status", "verdict", "match"])
-        formats: Any = {name: _format(column, aligned) for name, column in shown.items()}
-        data = shown.style.map(_tint, subset=flags).format(formats, na_rep="")
-    st.dataframe(data, hide_index=True, placeholder="", height=min(35 * len(shown) + 38, 318))
-
-
-def _tint(value: object) -> str:
-    return f"background-color: {_TINTS[value]}" if isinstance(value, str) and value in _TINTS else ""
-
-
-def _format(column: pd.Series, aligned: bool) -> str:
-    """As many decimals in each cell as the column needs, so that the points line up."""
-    if column.dtype.kind != "f":
-        return "{}"
-    values, counts = column.dropna(), range(6) if aligned else ()
-    return next((f"{{:.{count}f}}" for count in counts if values.round(count).equals(values)), "{:.10g}")
+    unrounded = {name: st.column_config.NumberColumn(format="plain") for name in shown.select_dtypes(float)}
+    height = min(35 * len(shown) + 38, 353)
+    st.dataframe(shown, hide_index=True, placeholder="", height=height, column_config=unrounded)
 
 
 def metrics(values: dict[str, Any]) -> None:
-    for column, (label, value) in zip(st.columns(max(5, len(values))), values.items(), strict=False):
-        column.metric(label, value if isinstance(value, str) else f"{value:,}")
+    with st.container(horizontal=True, gap="large"):
+        for label, value in values.items():
+            st.metric(label, value if isinstance(value, str) else f"{value:,}", width="content")
 
 
 def download(
@@ -70,50 +89,49 @@ def download(
 
 
 def table_downloads(result: pd.DataFrame, stem: str) -> None:
-    download("CSV", f"{stem}.csv", export_bytes, result)
     if len(result) <= _XLSX_ROWS:
         download("Excel", f"{stem}.xlsx", export_bytes, result, suffix=".xlsx")
+    download("CSV", f"{stem}.csv", export_bytes, result)
+
+
+def own_layout_downloads(result: pd.DataFrame, source: lipidprop.Table) -> None:
+    """The user's export as it came, for the scripts and statistics that read it."""
+    name = PurePath(source.source.removesuffix(".gz"))
+    suffix = ".xlsx" if name.suffix.lower() in _WORKBOOKS else name.suffix.lower() or ".txt"
+    for label, tail, drop in (("with verdicts", "verdicts", False), ("without rejected rows", "kept", True)):
+        options = {"to": "original", "source": source, "suffix": suffix, "drop_rejected": drop}
+        download(f"Your file, {label}", f"{name.stem}_{tail}{suffix}", export_bytes, result, **options)
 
 
 def calibration_section(calibration: lipidprop.Calibration) -> None:
-    st.subheader("How good the calibration is")
-    say(run("summary", lipidprop.Calibration.summary, calibration), "info")
-    _images(run("calibration figures", _drawn, None, calibration, None))
-    with st.expander("Each standard's error"):
-        standards = run("standards", _standards, calibration)
-        table(standards.dropna(axis=1, how="all"), ["name", "status", "rt_min", "rt_loo", "rt_error"])
-    download("Calibration, to use again", "calibration.json", calibration.to_json)
+    widget("calibration plots", "".join(run("calibration's plots", _calibration_plots, calibration)))
+    if len(calibration.standards):
+        widget("standards", run("table of standards", _standards, calibration))
 
 
 def plot_section(slot: str, result: pd.DataFrame, calibration: lipidprop.Calibration | None) -> None:
-    classes = sorted(set(result["lipid_class"].unique()) - {""})
     if (result["status"] == "error").all():
         return
-    st.subheader("Plots")
-    chosen = []
-    if len(classes) > 2:
-        chosen = st.multiselect("Classes to plot", classes, key=f"{slot}_classes", placeholder="All")
-    _images(run(f"{slot} figures", _drawn, result, calibration, chosen or None))
+    st.subheader("Plots", anchor=False)
+    left, right = st.columns(2, vertical_alignment="bottom")
+    # Among annotations, most classes are only chance matches.
+    rows = result[result["verdict"] == "accept"] if "q_value" in result else result
+    classes, chosen = rows["lipid_class"].value_counts().index.drop("", errors="ignore"), []
+    if len(classes) > 1:
+        chosen = left.multiselect("Classes to plot", classes, key=f"{slot}_plotted", placeholder="All")
+    figures = list(run(f"figures of {slot}", result_figures, result, calibration, chosen or None).values())
+    if len(figures) > _FIGURES_AT_ONCE:  # A large MRM method has dozens.
+        starts = range(0, len(figures), _FIGURES_AT_ONCE)
+        page = right.selectbox("Page", range(1, len(starts) + 1), key=f"{slot}_page")
+        figures = figures[starts[page - 1] :][:_FIGURES_AT_ONCE]
+    say("Point at a dot for its name and numbers.")
+    for place, figure in enumerate(figures):
+        widget(f"{slot} plot {place}", run(f"plot {place + 1} of {slot}", plot_html, figure))
 
 
-def _standards(calibration: lipidprop.Calibration) -> pd.DataFrame:
-    return calibration.standards
+def _standards(calibration: lipidprop.Calibration) -> str:
+    return standards_listing(calibration.standards)
 
 
-def _drawn(
-    result: pd.DataFrame | None, calibration: lipidprop.Calibration | None, classes: list[str] | None
-) -> list[tuple[bytes, str, str]]:
-    """Each figure as a PNG with its title and caption: the result's, or without one the calibration's."""
-    images = []
-    for key, figure in lipidprop.figures(result, calibration, lipid_class=classes).items():
-        if key.endswith("calibration") == (result is None):
-            png = io.BytesIO()
-            figure.savefig(png, format="png")
-            images.append((png.getvalue(), figure.get_suptitle(), str(figure.get_label())))
-    return images
-
-
-def _images(images: list[tuple[bytes, str, str]]) -> None:
-    for png, title, caption in images:
-        st.image(png, width="stretch", output_format="PNG", alt=title)
-        say(caption)
+def _calibration_plots(calibration: lipidprop.Calibration) -> list[str]:
+    return [plot_html(figure) for figure in calibration_figures(calibration).values()]

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
+
+from lipidprop.plots.tooltips import dots
 
 # Colours that stay apart for colour-blind readers, and each kind's name in the legend.
 KINDS = {
@@ -76,6 +79,12 @@ def _draw(axes: Axes, sticks: Sequence[Stick], sign: int, gap: float) -> None:
         colors=[KINDS[stick.kind][0] for stick in sticks],
         linewidth=1.3,
     )
+    tips = [
+        f"{stick.label or 'Peak'}\n{KINDS[stick.kind][1]}\nm/z {stick.mz:.4f}, {abs(stick.intensity * scale):.1f}%"
+        for stick in sticks
+    ]
+    tops = pd.DataFrame(sticks).assign(top=lambda rows: rows["intensity"] * scale, tip=tips)
+    dots(axes, tops, "mz", "top", 4, c=[KINDS[stick.kind][0] for stick in sticks], lw=0)
     labelled: list[float] = []
     for stick in sorted(sticks, key=lambda stick: -stick.intensity):
         if stick.label and all(abs(stick.mz - mz) > gap for mz in labelled):

@@ -41,7 +41,7 @@ def picture_of(figure: Figure) -> Picture:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # Settles the layout, and with it where each dot is.
     image, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
-    image.quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).save(png, "PNG")  # half the size
+    _with_palette(image).save(png, "PNG")
     x, y, tips = [], [], []
     for axes in figure.axes:
         for layer in sorted(axes.collections, key=Collection.get_zorder):
@@ -52,4 +52,19 @@ def picture_of(figure: Figure) -> Picture:
                 x += places[shown, 0].round().astype(int).tolist()
                 y += (image.height - places[shown, 1]).round().astype(int).tolist()
                 tips += [texts[row] for row in shown]
-    return Picture(png.getvalue(), *image.size, figure.get_suptitle(), str(figure.get_label()), x, y, tips)
+    return Picture(
+        png.getvalue(),
+        *image.size,
+        figure.get_suptitle() or figure.axes[0].get_title(),
+        str(figure.get_label()),
+        x,
+        y,
+        tips,
+    )
+
+
+def _with_palette(image: Image.Image) -> Image.Image:
+    """256 colours make a PNG a third the size. An octree keeps the rare ones, but leaves white a shade grey."""
+    reduced = image.quantize(method=Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    reduced.putpalette([255 if level > 252 else level for level in reduced.getpalette() or []])
+    return reduced

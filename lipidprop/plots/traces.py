@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from math import ceil
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -11,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from lipidprop.plots import style
+from lipidprop.plots.tooltips import dots
 from lipidprop.plots.trace_view import PeakSpan, TraceView
 
 _COLUMNS, _WIDTH, _ROW_HEIGHT, _HEAD, _FOOT = 4, 10.0, 1.55, 0.8, 0.85  # inches
@@ -79,6 +81,7 @@ def _draw(axes: Axes, view: TraceView) -> None:
     if view.isotopes:
         axes.plot(minutes, view.isotopes, color=_ISOTOPES, linewidth=0.8, linestyle="--")
     top = top if top > 0 else 1.0
+    _mark_apexes(axes, view, np.minimum(height, top), minutes)
     axes.set(xlim=(view.start, minutes[-1] + view.step), ylim=(-0.03 * top, 1.05 * top), yticks=[])
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.tick_params(labelsize=7, length=2, pad=1)
@@ -88,3 +91,18 @@ def _draw(axes: Axes, view: TraceView) -> None:
     axes.set_title(
         f"{name}\n{view.transition}  {view.verdict}  {top:.2g}", fontsize=8, color=colour, y=1, pad=3
     )
+
+
+def _mark_apexes(axes: Axes, view: TraceView, drawn: np.ndarray, minutes: np.ndarray) -> None:
+    """`drawn` is the trace as far as the panel shows it."""
+    peaks = [(peak, "Another peak") for peak in view.others]
+    if view.chosen:
+        peaks.append((view.chosen, f"The chosen peak: {view.verdict}".removesuffix(": ")))
+    apex = np.array([peak.apex for peak, _ in peaks])
+    tips = [
+        f"{view.name}\n{view.transition}\n{kind}\nRT {peak.apex:.2f} min, height {height:.3g}\n"
+        f"Expected at {view.expected:.2f} ({view.interval[0]:.2f} to {view.interval[1]:.2f})"
+        for (peak, kind), height in zip(peaks, np.interp(apex, minutes, view.height), strict=True)
+    ]
+    rows = pd.DataFrame({"apex": apex, "top": np.interp(apex, minutes, drawn), "tip": tips})
+    dots(axes, rows, "apex", "top", 7, c=_LINE, lw=0, zorder=3)

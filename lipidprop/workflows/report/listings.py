@@ -12,26 +12,30 @@ _LOOKS = {
     "ion": ("Ion", "", ""),
     "sample": ("Sample", "", ""),
     "mz": ("m/z", ".4f", "As measured"),
-    "mz_calc": ("m/z", ".4f", "Calculated"),
+    "mz_calc": ("Calculated m/z", ".4f", ""),
     "ppm": ("ppm", ".1f", "Measured minus calculated m/z"),
     "rt_min": ("RT (min)", ".2f", "As measured"),
     "rt_pred": ("Predicted RT", ".2f", "In minutes"),
-    "rt_interval": ("RT interval", "", "Where the true time should lie, in minutes"),
+    "rt_interval": ("RT interval", ".2f", "Where the true time should lie, in minutes"),
     "rt_z": ("rt_z", ".1f", "Measured minus predicted RT, over its uncertainty. 90% lie within ±2.1"),
     "rt_loo": ("Predicted by the others", ".2f", "The RT when this standard is left out, in minutes"),
     "rt_error": ("RT error", ".2f", "Measured minus predicted by the others, in minutes"),
     "ccs": (f"CCS ({CCS_UNIT})", ".1f", "As measured"),
     "ccs_pred": ("Predicted CCS", ".1f", f"In {CCS_UNIT}"),
-    "ccs_interval": ("CCS interval", "", f"Where the true CCS should lie, in {CCS_UNIT}"),
+    "ccs_interval": ("CCS interval", ".1f", f"Where the true CCS should lie, in {CCS_UNIT}"),
     "ccs_z": ("ccs_z", ".1f", "Measured minus predicted CCS, over its uncertainty. 90% lie within ±2.1"),
     "ccs_error_percent": ("CCS error (%)", ".1f", "Measured minus predicted by the others"),
     "rank": ("Rank", ".0f", "Among the candidates for this feature"),
     "probability": ("Probability", ".2f", "That the feature is this lipid"),
     "q_value": ("q-value", ".3f", "The share of wrong names in the list that just includes this one"),
-    "area": ("Area", ".3g", ""),
+    "area": ("Area", ".0f", ""),
     "precursor_mz": ("Precursor", ".4f", "m/z"),
     "product_mz": ("Product", ".4f", "m/z"),
     "injection": ("Injection", ".0f", ""),
+    "window_interval": ("Window (min)", ".2f", "When the transition is recorded"),
+    "chains": ("Chains", "", "Base and fatty acid, where the spectrum shows the base"),
+    "rt_check": ("RT check", "", "Whether the time is inside the predicted interval"),
+    "spectrum": ("Spectrum", ".0f", "Its place in the files, and its row in the downloads"),
     "score": ("Score", ".2f", "Higher is better"),
 }
 _DOUBTFUL_FIRST = [
@@ -69,7 +73,7 @@ def result_listing(result: pd.DataFrame) -> str:
 
 def how_to_read(result: pd.DataFrame) -> str:
     if is_mrm_check(result):
-        return "Peaks that are missing, interfered or ambiguous come first. Look at their traces."
+        return "There is a row for each lipid and sample. Missing, interfered and ambiguous peaks come first."
     if is_annotated(result):
         return (
             "The surest names come first. Probability is the chance that one name is right. Of all names with a "
@@ -104,8 +108,10 @@ def listing(rows: pd.DataFrame, outcome: str, shown: list[str]) -> str:
     ]
     for key in shown:
         header, form, meaning = _LOOKS[key]
-        values = _interval(rows, key.removesuffix("_interval")) if key.endswith("_interval") else rows[key]
-        columns.append(Column(header, values, form, meaning))
+        if key.endswith("_interval"):
+            columns.append(Column(header, _interval(rows, key.removesuffix("_interval"), form), "", meaning))
+        else:
+            columns.append(Column(header, rows[key], form, meaning))
     return table_html(columns, {label: texts[outcome], "Class": texts["lipid_class"]})
 
 
@@ -120,8 +126,7 @@ def _doubtful_first(rows: pd.DataFrame, outcome: str) -> pd.DataFrame:
     return rows.sort_values(outcome, key=lambda values: values.map(gravity), kind="stable")
 
 
-def _interval(rows: pd.DataFrame, quantity: str) -> pd.Series:
-    form = _LOOKS[f"{quantity}_pred"][1]
+def _interval(rows: pd.DataFrame, quantity: str, form: str) -> pd.Series:
     ends = rows[[f"{quantity}_low", f"{quantity}_high"]].head(MOST_ROWS).to_numpy(float)
     return pd.Series(
         [f"{low:{form}} to {high:{form}}" * bool(high >= low) for low, high in ends], dtype=object

@@ -1,18 +1,21 @@
 """Quantify: intensities and internal standards in, concentrations out."""
 
 import io
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 import lipidprop
-from lipidprop.app import boxes, example, views
+from lipidprop.app import boxes, choices, example, views
 from lipidprop.app.calls import default, run, say
 from lipidprop.app.method import Method
-from lipidprop.chem.mixes import mix_names
 from lipidprop.workflows.export import export_bytes
 
+EXAMPLE = example.QUANTIFY
+PURPOSE = "Turn peak areas or intensities into concentrations, by internal standards."
 _FEATURES = "m/z,sample 1,sample 2\n678.5068,512000,498000\n760.5851,2310000,1870000"
 _STANDARDS = "name,concentration\nPC 14:0/14:0,124"
 _SWITCHES = {
@@ -29,30 +32,34 @@ _LISTS = {
 _MOST_SAMPLES_SHOWN = 200
 
 
-def show(method: Method, *, is_open: bool) -> None:
-    st.caption(
-        "Give named peak areas, such as a Skyline report. Or, for HILIC or SFC, give one table of `m/z` and "
-        "samples for each class, with the class in the file's name, or one of the whole run with retention times."
-    )
-    given = boxes.ask("features", "intensities", _FEATURES, several=True)
+def ask(method: Method) -> Callable[[], None]:
+    given = boxes.ask("features", "areas or intensities", _FEATURES, several=True)
     given_standards = boxes.ask("internal", "internal standards", _STANDARDS)
-    options, lists, use_calibration = _options()
-    if not is_open:
-        return
-    if example.is_in("features") or example.is_in("internal"):
-        say(
-            "The example is a simulated study: neither its intensities nor its standards were measured.",
-            "info",
-        )
+    return partial(_answer, method, given, given_standards, *_options())
+
+
+def _answer(
+    method: Method,
+    given: boxes.Given,
+    given_standards: boxes.Given,
+    options: dict[str, Any],
+    lists: dict[str, boxes.Given],
+    use_calibration: bool,
+) -> None:
     features, standards = given.tables(), given_standards.table()
-    if not features or (standards is None and options["mix"] is None):
-        st.info("Give the intensities, and the internal standards with `name` and `concentration`, or a mix.")
+    if not features:
+        st.info(
+            "Give named peak areas, such as a Skyline report. Or, for HILIC or SFC, give one table of `m/z` and "
+            "samples for each class, with the class in the file's name, or one of the whole run with retention times."
+        )
         return
-    options |= {name: box.table() for name, box in lists.items()}
-    options |= {"model": method.model, "coverage": method.coverage}
+    if standards is None and options["mix"] is None:
+        st.info("Now give the internal standards with `name` and `concentration`, or choose a mix.")
+        return
+    options = options | {name: box.table() for name, box in lists.items()}
+    options |= method.common
     if use_calibration:
-        method.require()
-        options["calibration"] = method.calibration
+        options["calibration"] = method.use()
     result = run("concentrations", lipidprop.quantify, features, standards, **options)
 
     species = _species(result)
@@ -63,54 +70,46 @@ def show(method: Method, *, is_open: bool) -> None:
     say(f"Concentrations, in {unit or 'the same unit as those of the internal standards'}.", "note")
     if result["sample"].nunique() > _MOST_SAMPLES_SHOWN:
         say(f"The first {_MOST_SAMPLES_SHOWN} samples are shown. The downloads hold all.")
-    views.table(run("by sample", _by_sample, result), aligned=False)  # zeros would pass for precision
+    views.table(run("table by sample", _by_sample, result))
     with st.container(horizontal=True):
         views.download("Tidy CSV", "concentrations.csv", export_bytes, result)
         views.download("Excel workbook", "concentrations.xlsx", _workbook, features, standards, **options)
     if len(doubtful := species[species["match"].isin(["ambiguous", "near"])]):
-        st.subheader("Matches settled by rule")
+        st.subheader("Matches settled by rule", anchor=False)
         st.caption("To choose otherwise, change the rule or give overrides, under More options.")
-        views.table(doubtful[["lipid", "match", "ion", "mz_calc", "mz", "note"]])
-    with st.expander("One row for each lipid and sample, with notes"):
-        views.table(result)
+        views.brief_table("matches by rule", doubtful, "match", ["ion", "mz", "mz_calc"])
+    views.all_columns(result, "One row for each lipid and sample, with notes")
 
 
 def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
     quantify = lipidprop.quantify
-    tolerance, polarity, anion, repeats = st.columns(4)
-    options: dict[str, Any] = {
-        "tolerance": tolerance.text_input("m/z tolerance", default(quantify, "tolerance"), key="quantify_mz"),
-        "polarity": polarity.selectbox(
-            "Polarity",
-            ["positive", "negative"],
-            None,
-            key="quantify_polarity",
-            placeholder="The standards', or usual",
-        ),
-        "anion": anion.selectbox("The eluent's anion", ["formate", "acetate"], key="quantify_anion"),
-        "repeats": repeats.number_input(
-            "Injections of each sample", 1, key="quantify_repeats", help="Their columns must be adjacent."
-        ),
-    }
     mix, dilution, unit, qc = st.columns(4)
-    options |= {
-        "mix": mix.selectbox("Mix of standards", mix_names(), None, key="quantify_mix", placeholder="None"),
+    options: dict[str, Any] = {
+        "mix": choices.mix(mix, "quantify"),
         "dilution": dilution.number_input(
-            "Dilution of the standards",
+            "Their dilution",
             0.0,
             value=default(quantify, "dilution"),
             key="quantify_dilution",
             help="The volume of sample over that of the standards added to it.",
         ),
-        "unit": unit.text_input(
-            "Unit of the results", key="quantify_unit", placeholder="The standards'"
-        ).strip()
-        or None,
-        "qc": qc.text_input("QC injections", key="quantify_qc", placeholder="Pool*").strip() or None,
+        "unit": choices.text(unit, "Unit of the results", "quantify_unit", "The standards'"),
+        "qc": choices.text(qc, "QC injections", "quantify_qc", "Such as Pool*"),
     }
-    for column, (option, label) in zip(2 * list(st.columns(2)), _SWITCHES.items(), strict=True):
-        options[option] = column.checkbox(label, default(quantify, option), key=f"quantify_{option}")
     with st.expander("More options"):
+        for column, (option, label) in zip(2 * list(st.columns(2)), _SWITCHES.items(), strict=True):
+            options[option] = column.checkbox(label, default(quantify, option), key=f"quantify_{option}")
+        tolerance, polarity, anion, repeats = st.columns(4)
+        options |= {
+            "tolerance": tolerance.text_input(
+                "m/z tolerance", default(quantify, "tolerance"), key="quantify_mz"
+            ),
+            "polarity": choices.polarity(polarity, "quantify", "The standards', or usual"),
+            "anion": choices.anion(anion, "quantify"),
+            "repeats": repeats.number_input(
+                "Injections of each sample", 1, key="quantify_repeats", help="Their columns must be adjacent."
+            ),
+        }
         first, second, third = st.columns(3)
         texts = {
             "lipid_class": first.text_input(
@@ -151,7 +150,7 @@ def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
             files = [boxes.File(label, text.encode(errors="replace"))] if text.strip() else []
             lists[option] = boxes.Given(option, files, {})
         use_calibration = st.checkbox(
-            "Find the classes' RT windows with the sidebar's standards",
+            "Find the classes' RT windows with the sidebar's calibration",
             key="quantify_calibration",
             help="For a whole run. Otherwise the internal standards are calibrated on.",
         )
