@@ -10,7 +10,6 @@ from lipidprop.app import example
 from lipidprop.app.calls import run
 
 _FIELDS = {"name": "Names", "adduct": "Adducts", "rt_min": "Retention times", "mz": "m/z", "ccs": "CCS"}
-_SIDEBAR = ("standards", "anchors", "reference")
 
 
 class File(NamedTuple):
@@ -52,7 +51,7 @@ def ask(box: str, what: str, sample: str = "", *, narrow: bool = False, several:
             ),
             height=124,
             disabled=bool(files),
-            **_closing(box),
+            on_change=example.close,
         )
     with (right if narrow else left).popover("Reading options", key=f"{box}_options", type="tertiary"):
         options = _reading_options(box)
@@ -78,7 +77,7 @@ def opened(files: list[File]) -> list[io.BytesIO]:
 
 def _uploads(place: Any, box: str, what: str, *, several: bool) -> list[File]:
     uploaded = place.file_uploader(
-        f"Upload {what}", accept_multiple_files=several, key=f"{box}_file", **_closing(box)
+        f"Upload {what}", accept_multiple_files=several, key=f"{box}_file", on_change=example.close
     )
     uploads = uploaded if several else [uploaded] * (uploaded is not None)
     return [File(upload.name, upload.getvalue()) for upload in uploads]
@@ -87,12 +86,6 @@ def _uploads(place: Any, box: str, what: str, *, several: bool) -> list[File]:
 def _of_example(box: str) -> list[File]:
     pattern = example.pattern_for(box)
     return [File(*content) for content in example.contents(pattern)] if pattern else []
-
-
-def _closing(box: str) -> dict[str, Any]:
-    """Whoever gives a file wants to see it used. The sidebar's files concern every tab."""
-    is_shared = box in _SIDEBAR
-    return {"on_change": example.close_all} if is_shared else {"on_change": example.close, "args": (box,)}
 
 
 def _reading_options(box: str) -> dict[str, Any]:

@@ -80,10 +80,12 @@ def remembered(slot: str, function: Callable[..., Any], /, *arguments: Any, **op
     """Streamlit runs the page again at every click. A slot is worked out again only if its inputs changed."""
     inputs, key = (function, arguments, options), f"outcome of {slot}"
     last = st.session_state.get(key)
+    place = st.empty()  # Held with or without work, so that what follows stays where it is.
     if last is None or not _same(last[0], inputs):
-        with _waiting(f"Working on the {slot.partition(':')[0]}…") as progress:
+        with place.container(), _waiting(f"Working on the {slot.partition(':')[0]}…") as progress:
             told = {"progress": progress} if "progress" in inspect.signature(function).parameters else {}
             last = st.session_state[key] = inputs, attempt(function, *arguments, **options, **told)
+        place.empty()
     return last[1]
 
 
@@ -94,10 +96,10 @@ def _waiting(text: str) -> Iterator[Callable[[int, int], None]]:
         bar = st.empty()
 
         def progress(done: int, total: int) -> None:
-            bar.progress(min(1.0, done / max(total, 1)))
+            share = min(1.0, done / max(total, 1))
+            bar.progress(share, f"{share:.0%}")
 
         yield progress
-        bar.empty()
 
 
 def run(slot: str, function: Callable[..., T], /, *arguments: Any, **options: Any) -> T:

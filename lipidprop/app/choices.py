@@ -59,7 +59,6 @@ def targets(tab: str, what: str, sample: str) -> Targets:
         key=f"{tab}_source",
         label_visibility="collapsed",
         on_change=example.close,
-        args=(tab,),
     )
     is_panel = chosen == _TARGETS[1] and not example.pattern_for(tab)
     # The box is hidden and not dropped, or Streamlit would forget its upload.

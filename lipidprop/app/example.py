@@ -8,6 +8,7 @@ import streamlit as st
 from lipidprop.app.calls import say
 from lipidprop.resources import shipped_folder
 
+_OPEN = "open example"
 _SERUM = (
     "Cer and SM in serum, measured by Allwright et al. 2024 (ReTimeML, CC BY 4.0), and calibrated on 12 of their "
     "standards. Its times hold for their method, not for yours."
@@ -31,7 +32,11 @@ ANNOTATE = Example(
 SCORE = Example(_SERUM, {"candidates": "serum_lipids.csv"})
 PREDICT = Example(_SERUM, {"lipids": "serum_lipids.csv"})
 LIBRARY = Example(_SERUM, {"library": "serum_lipids.csv"})
-MRM = Example(f"A list of targets, timed for the method of this study: {_SERUM}", {"mrm": "mrm_targets.csv"})
+MRM = Example(
+    "A list of Cer and SM, timed by 12 standards that Allwright et al. 2024 measured (ReTimeML, CC BY 4.0). "
+    "Its windows hold for their method, not for yours.",
+    {"mrm": "mrm_targets.csv"},
+)
 MRM_CHECK = Example(
     "Three simulated injections, at times of the serum example. Nothing in them was measured.",
     {"peaks": "simulated_mrm_runs/*.mzML", "transitions": "simulated_mrm_method.csv"},
@@ -52,43 +57,32 @@ STANDARDS = "serum_standards.csv"
 
 def offer(example: Example, purpose: str) -> bool:
     """The head of a tab: what it is for, and the button. Returns whether the example is open."""
-    is_open = any(pattern_for(box) for box in example.files)
+    is_open = st.session_state.get(_OPEN) == example
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(purpose, width="stretch")
         st.button(
             "Close the example" if is_open else "Show an example",
             key=f"{next(iter(example.files))}_example",
-            on_click=_toggle,
-            args=(example,),
+            on_click=st.session_state.update,
+            args=({_OPEN: None if is_open else example},),
         )
     with st.container():
         if is_open:
-            say(f"Example: {example.about} Files of yours are not used until you close it.", "info")
+            say(f"Example: {example.about} Your own files wait until you close it.", "info")
     return is_open
 
 
 def pattern_for(box: str) -> str | None:
-    """The files of the open example that `box` is part of."""
-    return next((example.files[box] for example in _opened() if box in example.files), None)
+    """The files that the open example has for `box`."""
+    example = st.session_state.get(_OPEN)
+    return example and example.files.get(box)
 
 
-def close(box: str) -> None:
-    """The user has put something of their own into `box`."""
-    _opened()[:] = [example for example in _opened() if box not in example.files]
-
-
-def close_all() -> None:
-    _opened().clear()
+def close() -> None:
+    """Called when the user gives a file or leaves the tab, lest an example be taken for their own result."""
+    st.session_state[_OPEN] = None
 
 
 @cache
 def contents(pattern: str) -> list[tuple[str, bytes]]:
     return [(path.name, path.read_bytes()) for path in sorted(shipped_folder("examples").glob(pattern))]
-
-
-def _toggle(example: Example) -> None:
-    (_opened().remove if example in _opened() else _opened().append)(example)
-
-
-def _opened() -> list[Example]:
-    return st.session_state.setdefault("open examples", [])

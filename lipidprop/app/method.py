@@ -63,7 +63,7 @@ class Method:
             say(f"There is no calibration: {self.refusal}", "error")
             raise Refused
         if self.calibration and not self.is_example:
-            say(f"With the sidebar's calibration. {' '.join(summary(self.calibration).splitlines()[:2])}")
+            say("The calibration in the sidebar is used.")
         elif not self.calibration and without:
             say(without, "info")
         return self.calibration
@@ -73,8 +73,6 @@ class Method:
 
 
 def ask() -> Method:
-    st.header("Calibrate to your method", anchor=False)
-    st.caption("One calibration serves every tab. Annotating, checking annotations and CCS work without one.")
     source = st.radio("Calibrate from", list(_SOURCES), key="source")
     st.caption(_SOURCES[source])
     inputs = st.container()
@@ -96,7 +94,9 @@ def settle(method: Method) -> None:
     """Calibrate, once every tab has had its say."""
     if method.calibration is None and not method.refusal:
         if lacking := _lacking(method):
-            method.refusal = f"the sidebar still needs {lacking}."
+            method.refusal = (
+                f"the sidebar still needs {lacking}. To do without, leave it on {STANDARDS}, with none."
+            )
             say(f"Still needed: {lacking}.", "info")
         elif method.standards is not None or method.options.keys() - {"mode"}:
             slot = "example's calibration" if method.is_example else "calibration"
@@ -111,13 +111,17 @@ def settle(method: Method) -> None:
         return
     if method.calibration:
         say(summary(method.calibration), "info")
+    elif not method.refusal:
+        st.caption("Not done yet. This step gives predictions in minutes on your own method, in every tab.")
     label = "Its errors, and the next standard" if method.calibration else "Which standards should I run?"
     st.button(label, on_click=_review, type="tertiary", icon=":material/arrow_forward:")
 
 
 def of_example(method: Method, shown_example: example.Example) -> Method:
     """The example's own, with the user's model and intervals."""
-    standards = run("example's standards", _example_standards) if shown_example.has_standards else None
+    standards = (
+        remembered("example's standards", _example_standards).value if shown_example.has_standards else None
+    )
     return Method(method.model, method.coverage, standards=standards, is_example=True)
 
 
@@ -176,6 +180,7 @@ def _lacking(method: Method) -> str:
 
 
 def _review() -> None:
+    example.close()
     st.session_state["tab"] = CALIBRATION_TAB
 
 

@@ -26,6 +26,7 @@ _STYLE = """
 [role=tab] { height: auto; padding: 0.4rem 0.8rem; border: 1px solid #c4c7cb; border-radius: 0.5rem; }
 [role=tab][aria-selected=true] { background: #0072b2; border-color: #0072b2; color: white; }
 [role=tab] > :not([data-testid=stMarkdownContainer]) { display: none; }
+[data-testid=stSidebarHeader] { height: 2rem; margin: 0; }
 [data-testid=stMetricValue] { font-size: 1.7rem; }
 """
 
@@ -37,16 +38,20 @@ def main() -> None:
         st.header("lipidprop: what do you want to do?", anchor=False, width="content")
         st.caption("Your data stay on this computer.", width="content")
     with st.sidebar:
+        st.header("Calibrate to your method", anchor=False)
+        state = st.container()  # on top, where it is seen without scrolling
         own = method.ask()
 
     # Every tab draws its inputs, or Streamlit would forget them. Only the open one works out its answer.
     answers = []
-    for place, tab in zip(st.tabs(list(_TABS), key="tab", on_change="rerun"), _TABS.values(), strict=True):
+    for place, tab in zip(
+        st.tabs(list(_TABS), key="tab", on_change=example.close), _TABS.values(), strict=True
+    ):
         with place:
             is_example = example.offer(tab.EXAMPLE, tab.PURPOSE)
             used = method.of_example(own, tab.EXAMPLE) if is_example else own
             answers.append((place, used, tab.ask(used)))
-    with st.sidebar:
+    with state:
         method.settle(own)
     for place, used, answer in answers:
         if place.open:

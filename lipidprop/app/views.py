@@ -69,7 +69,7 @@ def table(frame: pd.DataFrame) -> None:
 def metrics(values: dict[str, Any]) -> None:
     with st.container(horizontal=True, gap="large"):
         for label, value in values.items():
-            st.metric(label, value if isinstance(value, str) else f"{value:,}", width="content")
+            st.metric(label, f"{value:,}", width="content")
 
 
 def download(
@@ -122,7 +122,7 @@ def plot_section(slot: str, result: pd.DataFrame, calibration: lipidprop.Calibra
     figures = list(run(f"figures of {slot}", result_figures, result, calibration, chosen or None).values())
     if len(figures) > _FIGURES_AT_ONCE:  # A large MRM method has dozens.
         starts = range(0, len(figures), _FIGURES_AT_ONCE)
-        page = right.selectbox("Page", range(1, len(starts) + 1), key=f"{slot}_page")
+        page = right.selectbox(f"Page, of {len(starts)}", range(1, len(starts) + 1), key=f"{slot}_page")
         figures = figures[starts[page - 1] :][:_FIGURES_AT_ONCE]
     say("Point at a dot for its name and numbers.")
     for place, figure in enumerate(figures):

@@ -52,15 +52,8 @@ def picture_of(figure: Figure) -> Picture:
                 x += places[shown, 0].round().astype(int).tolist()
                 y += (image.height - places[shown, 1]).round().astype(int).tolist()
                 tips += [texts[row] for row in shown]
-    return Picture(
-        png.getvalue(),
-        *image.size,
-        figure.get_suptitle() or figure.axes[0].get_title(),
-        str(figure.get_label()),
-        x,
-        y,
-        tips,
-    )
+    title = figure.get_suptitle() or figure.axes[0].get_title()
+    return Picture(png.getvalue(), *image.size, title, str(figure.get_label()), x, y, tips)
 
 
 def _with_palette(image: Image.Image) -> Image.Image:

@@ -38,7 +38,7 @@ def test_what_another_thread_says_meanwhile_is_not_heard():
 
 def test_the_page_calls_only_the_public_api(root):
     modules, names = set(), set()
-    for file in (root / "lipidprop" / "app").glob("*.py"):
+    for file in (root / "lipidprop" / "app").rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 modules |= {alias.name for alias in node.names}
@@ -52,6 +52,21 @@ def test_the_page_calls_only_the_public_api(root):
     beyond = {
         name for name in modules if name.startswith("lipidprop.") and not name.startswith("lipidprop.app.")
     }
-    # Only a page needs these: where the examples are, and a file as bytes for a download.
-    assert beyond == {"lipidprop.resources.shipped_folder", "lipidprop.workflows.export.export_bytes"}
-    assert {"predict", "score", "schedule_mrm", "quantify"} <= names <= set(lipidprop.__all__)
+    # Only a page needs these: the report's tables and plots one by one, where the examples are, which mixes to
+    # offer, and a file as bytes for a download.
+    assert {name for name in beyond if not name.startswith("lipidprop.workflows.report.")} == {
+        "lipidprop.resources.shipped_folder",
+        "lipidprop.chem.mixes.mix_names",
+        "lipidprop.workflows.export.export_bytes",
+    }
+    workflows = {
+        "annotate",
+        "score",
+        "predict",
+        "build_library",
+        "schedule_mrm",
+        "check_mrm",
+        "match_gsl",
+        "quantify",
+    }
+    assert {"calibrate", "suggest", *workflows} <= names <= set(lipidprop.__all__)

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 from typer.testing import CliRunner
 
 import lipidprop
+from lipidprop.app import method, views
 from lipidprop.cli.main import app
 
 pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
@@ -20,7 +21,7 @@ RETIMEML = (
 class Page:
     def __init__(self, root):
         self.app = AppTest.from_file(str(root / "lipidprop" / "app" / "page.py"), default_timeout=120)
-        self.tab = "Predict"
+        self.tab = "Predict RT and CCS"
         self.run()
 
     def run(self):
@@ -38,9 +39,13 @@ class Page:
         uploader.set_value((name, text.encode(), "text/plain"))
         self.run()
 
-    def load_example(self):
-        next(button for button in self.app.button if button.label == "Load the example").click()
+    def click(self, label):
+        tab = next(tab for tab in self.app.tabs if tab.label == self.tab)
+        next(button for button in tab.button if button.label == label).click()
         self.run()
+
+    def load_example(self):
+        self.click("Show an example")
 
     def said(self, kind):
         found = (
@@ -59,7 +64,8 @@ class Page:
 
 @pytest.fixture
 def page(root, monkeypatch):
-    monkeypatch.setattr(lipidprop, "figures", lambda *_, **__: {}, raising=False)  # slow, and tested apart
+    for plots in ("result_figures", "calibration_figures"):  # slow, and tested apart
+        monkeypatch.setattr(views, plots, lambda *_: {})
     return Page(root)
 
 
@@ -73,27 +79,116 @@ def calibration(root):
     return lipidprop.calibrate(root / "examples" / "serum_standards.csv")
 
 
-def test_one_click_shows_the_example_its_credit_its_plots_and_its_calibration(root, lipids, calibration):
-    page = Page(root)
+@pytest.fixture(scope="module")
+def standards(root):
+    return (root / "examples" / "serum_standards.csv").read_text(encoding="utf-8")
+
+
+def test_the_page_opens_on_the_questions_and_each_has_an_example(page):
+    assert [tab.label for tab in page.app.tabs][:3] == [
+        "Annotate my run",
+        "Check my annotations",
+        "Predict RT and CCS",
+    ]
+    assert all("Show an example" in [button.label for button in tab.button] for tab in page.app.tabs)
+
+
+def test_an_example_has_its_credit_and_never_mixes_with_the_users_files(page, lipids, calibration):
+    own = "name,rt_min\nPC 34:1,5\nPC 36:1,6\nPC 38:1,7"
+    page.set(standards_text=own, lipids_text="PC 40:1")
     page.load_example()
     page.shows(lipidprop.predict(lipids, calibration), "rt_pred", "ccs_pred", "name")
-    assert calibration.summary() in page.said("info")
     assert any("Allwright et al. 2024" in text and "CC BY 4.0" in text for text in page.said("info"))
-    assert len(page.app.image) == 3
     assert page.said("warning") == []
+    page.click("Close the example")
+    page.shows(lipidprop.predict(["PC 40:1"], lipidprop.calibrate(own)), "rt_pred", "name")
 
 
-def test_the_sidebars_options_reach_the_api(page, root, lipids):
+def test_own_lipids_never_get_the_examples_times(page):
     page.load_example()
+    page.set(lipids_text="PC 34:1")
+    assert page.table("rt_pred")["rt_pred"].isna().all()
+    assert any("calibrate in the sidebar" in text for text in page.said("info"))
+
+
+def test_the_sidebars_options_reach_the_api(page, standards, lipids):
+    page.set(standards_text=standards, lipids_text=lipids.read_text(encoding="utf-8"))
     page.set(model="lasso", coverage=80, separation="Reversed phase, isocratic")
-    calibration = lipidprop.calibrate(root / "examples" / "serum_standards.csv", mode="isocratic")
+    calibration = lipidprop.calibrate(standards, mode="isocratic")
     page.shows(lipidprop.predict(lipids, calibration, model="lasso", coverage=0.8), "rt_pred", "rt_low")
 
 
 def test_a_published_method_needs_no_standards(page):
-    method = lipidprop.lc_methods()["lc_method"][0]
-    page.set(lipids_text="PC 34:1", separation=f"Published method: {method}")
-    page.shows(lipidprop.predict(["PC 34:1"], lipidprop.calibrate(lc_method=method)), "rt_pred")
+    name = lipidprop.lc_methods()["lc_method"][0]
+    page.set(lipids_text="PC 34:1", source=method.PUBLISHED)
+    page.set(lc_method=name)
+    page.shows(lipidprop.predict(["PC 34:1"], lipidprop.calibrate(lc_method=name)), "rt_pred")
+
+
+def test_an_old_library_needs_standards_and_gives_no_result_until_it_has_them(page, root, standards):
+    library = root / "examples" / "corpus" / "rt_allwright_liver.csv"
+    page.set(lipids_text="SM d18:1/20:0", source=method.LIBRARY)
+    page.upload("reference", "old.csv", library.read_text(encoding="utf-8"))
+    assert "standards from the new method" in page.said("error")[0]
+    assert page.table("rt_pred") is None
+    page.set(standards_text=standards)
+    expected = lipidprop.predict(["SM d18:1/20:0"], lipidprop.calibrate(standards, reference=library))
+    page.shows(expected, "rt_pred", "rt_low")
+
+
+def test_an_annotated_run_calibrates_the_other_tabs(page, root):
+    run = pd.read_csv(root / "examples" / "serum_features.csv")[:600].to_csv(index=False)
+    page.tab = "Annotate my run"
+    page.set(annotate_polarity="positive", annotate_fdr=10.0, run_text=run)
+    page.shows(lipidprop.annotate(run, polarity="positive", fdr=0.1), "q_value", "lipid", "verdict")
+    page.click("Calibrate the other tabs on this run")
+    page.tab = "Predict RT and CCS"
+    page.set(lipids_text="PC 38:4")
+    page.shows(
+        lipidprop.predict(["PC 38:4"], lipidprop.calibrate(features=run, polarity="positive")), "rt_pred"
+    )
+
+
+def test_a_mix_and_its_run_reach_the_api(page, monkeypatch, calibration):
+    calls = []
+    monkeypatch.setattr(
+        lipidprop, "calibrate", lambda *_, **options: calls.append(options) or calibration, False
+    )
+    page.set(source=method.MIX)
+    page.upload("anchors", "run.csv", "mz,rt_min\n760.5851,9.4")
+    assert "Still needed: the mix." in page.said("info")
+    page.set(method_mix="EquiSPLASH", method_polarity="negative")
+    assert [(call["mix"], call["polarity"], call["features"].source) for call in calls] == [
+        ("EquiSPLASH", "negative", "run.csv")
+    ]
+
+
+def test_the_next_standards_are_suggested_for_the_users_lipids(page, standards, calibration):
+    page.tab = method.CALIBRATION_TAB
+    page.set(standards_text=standards, wanted_text="TG 52:2\nTG 54:3", suggest_count=2)
+    expected = lipidprop.suggest(["TG 52:2", "TG 54:3"], calibration, count=2)
+    assert list(page.table("Standard")["Standard"]) == list(expected["name"])
+    assert calibration.summary() in page.said("info")
+
+
+def test_library_from_the_example_and_from_classes(page, lipids, calibration):
+    page.tab = "Build a library"
+    page.load_example()
+    page.shows(lipidprop.build_library(lipids, calibration), "rt_pred", "ion")
+    page.set(library_source="Whole classes")
+    page.set(library_classes="LPC", library_ions="[M+H]+, [M+Na]+")
+    expected = lipidprop.build_library(lipidprop.enumerate_panel("LPC"), adduct=["[M+H]+", "[M+Na]+"])
+    page.shows(expected, "ccs_pred", "ion", "rt_pred")
+
+
+def test_glycosphingolipids(page, root):
+    page.tab = "Identify glycosphingolipids"
+    page.load_example()
+    files = [root / "examples" / f"simulated_gsl{name}.mgf" for name in ("", "_references")]
+    page.shows(lipidprop.match_gsl(*files), "glycan_score", "lipid", "reference")
+    assert any("simulated" in text for text in page.said("info"))
+    page.set(gsl_glycans="Lc3=nonsense")
+    assert "nonsense" in page.said("error")[0]
 
 
 @pytest.mark.parametrize("box", ["lipids", "standards"])
@@ -156,14 +251,8 @@ def test_warnings_outlast_a_rerun_that_computes_nothing(page, monkeypatch):
     assert "*junk*" in page.said("warning")[0]
 
 
-def test_own_lipids_on_the_examples_standards_draw_a_warning(page):
-    page.load_example()
-    page.set(lipids_text="PC 34:1")
-    assert "not your method's" in page.said("warning")[0]
-
-
 def test_score(page, lipids, calibration):
-    page.tab = "Score"
+    page.tab = "Check my annotations"
     page.load_example()
     page.set(score_rt=0.05)
     page.shows(lipidprop.score(lipids, calibration, rt_tolerance_min=0.05), "verdict", "score")
@@ -171,12 +260,12 @@ def test_score(page, lipids, calibration):
     page.shows(lipidprop.score(lipids, rt_tolerance_min=0.05), "verdict", "score")
 
 
-def test_mrm_list_from_lipids_and_from_a_panel(page, lipids, calibration):
-    page.tab = "MRM list"
-    page.load_example()
+def test_mrm_list_from_lipids_and_from_a_panel(page, lipids, standards, calibration):
+    page.tab = "Build an MRM method"
+    page.set(standards_text=standards, mrm_text=lipids.read_text(encoding="utf-8"))
     page.shows(lipidprop.schedule_mrm(lipids, calibration), "product_mz", "rt_low", "interferes_with")
     assert any("dwell time" in text for text in page.said("note"))
-    page.set(mrm_source="A panel of whole classes")
+    page.set(mrm_source="Whole classes")
     page.set(
         mrm_classes="PC", mrm_polarity="negative", mrm_anion="acetate", **{"mrm Carbons Carbons from": 34}
     )
@@ -188,10 +277,12 @@ def test_mrm_list_from_lipids_and_from_a_panel(page, lipids, calibration):
 
 
 def test_mrm_from_a_dwell_time_to_the_peaks(page):
-    page.tab = "MRM list"
+    page.tab = "Build an MRM method"
     page.load_example()
-    page.set(mrm_dwell=120.0, mrm_to="thermo", mrm_simulated=True)
+    page.set(mrm_dwell=250.0, mrm_to="thermo")
     assert page.table("injection")["injection"].max() > 1
+    page.tab = "Check MRM peaks"
+    page.load_example()
     assert set(page.table("verdict")["sample"]) == {f"simulated_QC_{number}" for number in (1, 2, 3)}
     assert any("simulated" in text for text in page.said("info"))
 

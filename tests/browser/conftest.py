@@ -72,6 +72,6 @@ def blank_page(browser):
 @pytest.fixture
 def page(blank_page, address):
     blank_page.goto(address)
-    blank_page.get_by_text("Give lipid names or SMILES").wait_for()
+    blank_page.get_by_text("Give the whole table").wait_for()
     yield blank_page
     assert blank_page.get_by_test_id("stException").count() == 0

@@ -44,10 +44,8 @@ def _answer(method: Method, features: lipidprop.Table | None, options: dict[str,
         )
         return
     is_lent = bool(method.options.get("features") is features)
-    if is_lent:
-        calibration, options = None, options | {"standards": method.standards}
-    else:
-        calibration = method.use()
+    calibration = None if is_lent else method.use()
+    options = options | {"standards": method.standards if is_lent else None}
     result = run(
         "annotations", lipidprop.annotate, features, calibration, mode=method.mode, **options, **method.common
     )

@@ -26,7 +26,7 @@ def ask(method: Method) -> Callable[[], None]:
     first, second, third = st.columns(3, vertical_alignment="bottom")
     options = {
         "polarity": choices.polarity(first, "library", "Each class's usual"),
-        "adduct": choices.text(second, "Or these adducts", "library_adduct", "Such as [M+H]+, [M+Na]+"),
+        "adduct": choices.text(second, "Or these adducts", "library_ions", "Such as [M+H]+, [M+Na]+"),
         "keep_measured": third.checkbox("Keep the list's own RT and CCS", key="library_keep"),
     }
     return partial(_answer, method, targets, options)

@@ -32,12 +32,12 @@ def _answer(method: Method, files: list[File], listed: boxes.Given) -> None:
             "Calibrate in the sidebar, unless the transitions have retention times."
         )
         return
-    calibration = method.use()
+    calibration = method.use("Nothing is calibrated in the sidebar, so the transitions need retention times.")
     result = run("peaks", _check, files, calibration, transitions, **method.common)
     counts = result["verdict"].value_counts()
     views.metrics(
         {"Lipids": result["name"].nunique(), "Samples": result["sample"].nunique()}
-        | {verdict.capitalize(): counts.get(verdict, 0) for verdict in _VERDICTS}
+        | {f"Peaks {verdict}": counts.get(verdict, 0) for verdict in _VERDICTS}
         | ({"With an error": counts[""]} if "" in counts else {})
     )
     views.result_table("peaks", result)

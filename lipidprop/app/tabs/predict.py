@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import isnan
 
-import pandas as pd
 import streamlit as st
 
 import lipidprop
@@ -41,7 +39,14 @@ def _answer(method: Method, lipids: lipidprop.Table | None) -> None:
         return
     calibration = method.use("Only CCS is predicted. For retention times, calibrate in the sidebar.")
     result = run("predictions", lipidprop.predict, lipids, calibration, **method.common)
-    views.metrics(_headline(result, calibration))
+    status = result["status"]
+    views.metrics(
+        {
+            "Predicted": (status != "error").sum(),
+            "Of those, extrapolated": (status == "extrapolated").sum(),
+            "Not predicted": (status == "error").sum(),
+        }
+    )
     views.result_table("predictions", result)
     with st.container(horizontal=True):
         views.table_downloads(result, "predictions")
@@ -49,24 +54,3 @@ def _answer(method: Method, lipids: lipidprop.Table | None) -> None:
         views.download("Report", "predictions.html", lipidprop.report, result, calibration, title=title)
     views.all_columns(result)
     views.plot_section("predictions", result, calibration)
-
-
-def _headline(result: pd.DataFrame, calibration: lipidprop.Calibration | None) -> dict[str, object]:
-    status = result["status"]
-    rt, ccs = run("expected errors", _expected_errors, calibration)
-    headline: dict[str, object] = {
-        "Predicted": (status != "error").sum(),
-        "Of those, extrapolated": (status == "extrapolated").sum(),
-        "Not predicted": (status == "error").sum(),
-    }
-    if not isnan(rt):
-        headline["Typical RT error, in the standards' classes"] = f"{rt:.2f} min"
-    if not isnan(ccs):
-        headline["Typical CCS error, in the standards' classes"] = f"{ccs:.2f}%"
-    return headline
-
-
-def _expected_errors(calibration: lipidprop.Calibration | None) -> tuple[float, float]:
-    if calibration is None:
-        return float("nan"), float("nan")
-    return calibration.expected_rt_error, calibration.expected_ccs_error_percent

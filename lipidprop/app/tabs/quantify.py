@@ -78,6 +78,9 @@ def _answer(
         st.subheader("Matches settled by rule", anchor=False)
         st.caption("To choose otherwise, change the rule or give overrides, under More options.")
         views.brief_table("matches by rule", doubtful, "match", ["ion", "mz", "mz_calc"])
+    if "name" in result and len(noted := run("notes", _noted, result)):
+        st.subheader("Lipids with a note", anchor=False)
+        views.brief_table("notes", noted, "status", ["samples"])
     views.all_columns(result, "One row for each lipid and sample, with notes")
 
 
@@ -160,6 +163,12 @@ def _options() -> tuple[dict[str, Any], dict[str, boxes.Given], bool]:
 def _species(result: pd.DataFrame) -> pd.DataFrame:
     """Each species' first row. Named peaks may share a lipid, so it is found by its place."""
     return result.iloc[:: result["sample"].nunique()].reset_index(drop=True)
+
+
+def _noted(result: pd.DataFrame) -> pd.DataFrame:
+    """Each note of each named peak once, with the number of samples that it concerns."""
+    about = ["name", "lipid", "lipid_class", "status", "note"]
+    return result[result["note"] != ""].groupby(about, sort=False).size().reset_index(name="samples")
 
 
 def _by_sample(result: pd.DataFrame) -> pd.DataFrame:

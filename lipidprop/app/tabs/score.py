@@ -57,7 +57,7 @@ def _answer(method: Method, given: boxes.Given, options: dict[str, Any], use_cal
     result = run(
         "verdicts", lipidprop.score, candidates, calibration, mode=method.mode, **options, **method.common
     )
-    labels = {"accept": "Accepted", "reject": "Rejected", "unknown": "Unknown"}
+    labels = {"accept": "Rows accepted", "reject": "Rows rejected", "unknown": "Rows left unknown"}
     views.metrics({label: (result["verdict"] == verdict).sum() for verdict, label in labels.items()})
     views.result_table("verdicts", result)
     with st.container(horizontal=True):

@@ -11,6 +11,7 @@ from lipidprop.workflows.report.widgets import MOST_ROWS, Column, table_html
 _LOOKS = {
     "ion": ("Ion", "", ""),
     "sample": ("Sample", "", ""),
+    "samples": ("Samples", ".0f", "How many the note concerns"),
     "mz": ("m/z", ".4f", "As measured"),
     "mz_calc": ("Calculated m/z", ".4f", ""),
     "ppm": ("ppm", ".1f", "Measured minus calculated m/z"),
@@ -27,7 +28,11 @@ _LOOKS = {
     "ccs_error_percent": ("CCS error (%)", ".1f", "Measured minus predicted by the others"),
     "rank": ("Rank", ".0f", "Among the candidates for this feature"),
     "probability": ("Probability", ".2f", "That the feature is this lipid"),
-    "q_value": ("q-value", ".3f", "The share of wrong names in the list that just includes this one"),
+    "q_value": (
+        "q\N{NON-BREAKING HYPHEN}value",
+        ".3f",
+        "The share of wrong names in the list that just includes this one",
+    ),
     "area": ("Area", ".0f", ""),
     "precursor_mz": ("Precursor", ".4f", "m/z"),
     "product_mz": ("Product", ".4f", "m/z"),
