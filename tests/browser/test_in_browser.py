@@ -9,6 +9,8 @@ import lipidprop
 from lipidprop.plots.tooltips import picture_of
 from lipidprop.workflows.export import export_bytes
 
+pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
+
 RETIMEML = """Lipid ID,Mass ,Type,Retention Time
 SM (d18:1/12:0),647.5,Train,13.3
 SM (d18:1/18:0),731.6,Train,15.39
