@@ -121,6 +121,10 @@ def ether(found: Match) -> str:
     return f"{found['head']} {chains}"
 
 
+def marked_ether(found: Match) -> str:
+    return f"{found[1]} O-{found[2] or found[3]}"
+
+
 def ceramide_subclass(found: Match) -> str:
     """Cer[AP] 34:0 has an alpha-hydroxy acyl and a phytosphingosine, whether or not the chains show it."""
     head, acyl, base, chains = found.groups()

@@ -13,13 +13,14 @@ from lipidprop.messages import join_notes
 
 _PLAIN_CHAIN = r"(?:[OP]-|[mdt])?\d\d?:\d\d?(?:;O\d?|;\dO)?"
 _PLAIN = re.compile(rf"([A-Za-z0-9-]+)(?: |(\())({_PLAIN_CHAIN}(?:[/_]{_PLAIN_CHAIN})*)(?(2)\))")
+_MAY_BE_A_SUM = 30  # carbons
 _STEROL_HEAD = re.compile(rf"((?:SE|BA|ASG) 2\d:\d(?:;\w+)*)(\[{LABELS}\])?[/ ](.+)")
 _FIRST_CHAIN = re.compile(r"[ (]*(?:(?:[dt]?O|P|[op])-|(?<![A-Za-z])(?:dd|dm|DC|[mdtDoepOPCch]))?\d{1,3}:\d")
 _HEAD_LABEL = re.compile(rf"(.+?) ?(\[{LABELS}\])?")
 _LABELS = re.compile(LABELS)
 _ANY_LABEL = re.compile(rf"[{{\[]{LABELS}")
 _LOOSE_LABEL = re.compile(r"\{([^{}]*)\}")
-_SEPARATOR = re.compile(r"[/_]|(?<=[\d)\]ep])-(?=(?:[OP]-|C)?\d+:\d)")
+_SEPARATOR = re.compile(r"[/_]|(?:(?<=[\d)\]])|(?<=\d[ep]))-(?=(?:[OP]-|C)?\d+:\d)")
 
 
 class Shorthand(NamedTuple):
@@ -43,6 +44,9 @@ def read_plain(text: str) -> tuple[Lipid, str] | None:
     parts = list(map(read_chain, chains.replace("_", "/").split("/")))
     if parts[-1].prefix and len(parts) > 1:
         return None  # PC O-24:1/P-24:0 only looks plain
+    first, is_sum = parts[0], len(parts) == 1 and len(row.slots) > 1
+    if (first.prefix and first.oxygens > 1) or (first.carbons >= _MAY_BE_A_SUM and not is_sum):
+        return None  # the rules have a word to say on Cer d34:1;O2 and PC 34:1_16:0
     try:
         return assemble(row, parts, "_" not in chains)
     except LipidpropError:

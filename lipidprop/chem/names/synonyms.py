@@ -13,7 +13,7 @@ from lipidprop.errors import LipidpropError
 from lipidprop.messages import join_notes
 
 _COUNTS = re.compile(r"\d ?: ?\d|^C\d\d?[ _(-]+(?:1-)?[A-Za-z]|^\d\d-\d_")  # also C16 ceramide, 16-0_LysoPC
-_CHAINS_ALONE = re.compile(r"(?:[OP]-|[Cmdtai])?\d+:\d(?!.*[A-Za-z]{4})[^ ]*|C\d\d?(?:-DC|-OH)?")
+_CHAINS_ALONE = re.compile(r"(?:[OP]-|[Cmdtai])?\d+:\d(?!.*[A-Za-z]{4})[^ ]*(?: n-\d+)?|C\d\d?(?:-DC|-OH)?")
 _SIDE_BY_SIDE = [
     re.compile(r"(.+?) \((.+)\)"),  # FA 18:1 (oleic acid), palmitate (16:0)
     re.compile(r"(.+) \((.+)\)"),
@@ -21,6 +21,7 @@ _SIDE_BY_SIDE = [
     re.compile(r"(C\d\d?) ([^:]+)"),  # C8 Octanoylcarnitine
     re.compile(r"([A-Z]-?[A-Z]{1,4})[ -]([^:]+[Aa]cid)"),  # CA-Cholic acid
 ]
+_ACID = re.compile(r"(?i)[\w ,-]*[a-z]{3}(?:ic acid|ic C\d\d?|cholate)")
 
 
 def read_one(text: str) -> tuple[Lipid, str]:
@@ -81,6 +82,9 @@ def _read_together(parts: list[str]) -> tuple[Lipid, str] | None:
         elif _CHAINS_ALONE.fullmatch(part) and lipid.chains:
             other, other_note = _with_chains(lipid, part), ""
         elif (row := find_head(part)) and row.name == lipid.lipid_class:
+            continue
+        elif part != parts[0] and _ACID.fullmatch(first) and _ACID.fullmatch(part):
+            note = join_notes(note, f"{part!r} was taken as another name of it, unchecked")
             continue
         else:
             raise LipidpropError(f"{first!r} is {lipid.name}, but {part!r} is not understood; leave it out")

@@ -231,3 +231,16 @@ def test_the_manual_shows_real_readings(root):
     assert len(examples) > 15
     for given, normal in examples:
         assert parse(given.replace("\\|", "|")).name == normal
+
+
+@pytest.mark.parametrize("name", ["Anandamide (20:4, n-6)", "anandamide (20:4n6)"])
+def test_a_series_in_the_bracket_may_follow_a_comma(name):
+    assert parse(name).name == "NAE 20:4(5Z,8Z,11Z,14Z)"
+
+
+def test_an_acid_s_unknown_second_name_is_noted_and_a_derivative_is_refused():
+    lipid, _, note = read_name("Ursocholic acid (7-epicholic acid)")
+    assert lipid.name == "Ursocholic acid" and "unchecked" in note
+    for name in ("Cholic acid (diacetate)", "oleic acid (stearic acid)"):
+        with pytest.raises(LipidpropError):
+            parse(name)
