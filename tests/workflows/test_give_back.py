@@ -160,3 +160,42 @@ def test_a_real_score_of_a_packed_file(tmp_path):
     path.write_bytes(gzip.compress(MSDIAL.replace("718.53810", "718.9").encode()))
     export(lipidprop.score(path), out, to="original", source=path, drop_rejected=True)
     assert read_table(out).original[["Metabolite name", "lipid"]].to_numpy().tolist() == [["PC 34:1"] * 2]
+
+
+NESTED = """\
+Tags,Checked,Name,Calc. MW,m/z,RT [min],Area (Max.)
+,False,PC 34:1,759.5778,760.5851,7.5,900
+,Tags,Checked,Calc. MW,RT [min],Area (All Ions),
+,,False,759.5778,7.5,98765432,
+,,Tags,Checked,Ion,m/z,
+,,,False,[M+H]+1,760.5851,
+,True,PE 34:1,717.5309,718.6381,7.9,500
+,Tags,Checked,Calc. MW,RT [min],Area (All Ions),
+,,False,717.5309,7.9,12345678,
+"""
+
+
+def test_compound_discoverer_s_nested_tables_go_with_their_compound(tmp_path):
+    table = lipidprop.read_table(NESTED)
+    assert table.fields[["name", "rt_min"]].to_numpy().tolist() == [["PC 34:1", 7.5], ["PE 34:1", 7.9]]
+    result = lipidprop.predict(table).assign(verdict=["accept", "reject"])
+    path = tmp_path / "kept.csv"
+    lipidprop.export(result, path, to="original", source=table, drop_rejected=True, add_results=False)
+    assert path.read_text().splitlines() == NESTED.splitlines()[:6]
+
+
+@pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Title,mz,rt,A\nPC(34:1),760.5851,7.5,900\n",
+        "MZ,RT,A\n760.5851,7.5,900\n",
+        "lipid,formula,mz,A\nPC(34:1),C42H82NO8P,760.5851,900\n",
+        "MASS,CHEMSC,NAME\n###,query,\n760.5851,C42 H83 N1 O8 P1,PC(34:1)\n",
+    ],
+)
+def test_an_export_that_was_given_back_reads_as_it_did(tmp_path, text, suffix):
+    table, path = lipidprop.read_table(text), tmp_path / f"back{suffix}"
+    lipidprop.export(lipidprop.score(table), path, to="original", source=table)
+    pd.testing.assert_frame_equal(lipidprop.read_table(path).fields, table.fields)

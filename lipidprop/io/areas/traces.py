@@ -68,7 +68,7 @@ _STATISTIC = re.compile(
 # Settings of a method and facts about a lipid, as `header_key` spells them.
 _DESCRIPTIVE = re.compile(
     r"(?:precursor|product|fragment)(?:mz|ion|mass|charge)?|q[13](?:mz|mass)?|ce|collisionenergy|dwell(?:time)?"
-    r"|(?:total)?(?:carbons|doublebonds)|rt(?:pred|low|high|window)|molarmass|mw|polarity"
+    r"|carbons|doublebonds|rt(?:pred|low|high|window)|polarity"
 )
 
 
@@ -125,10 +125,6 @@ def _described(table: Table) -> pd.DataFrame:
         standard=_texts(table, *_STANDARD),
         verdict=_texts(table, "verdict"),
     )
-    # Skyline calls a molecule that was given no name after its masses.
-    rows["name"] = rows["name"].mask(
-        rows["name"].str.match(r"Molecule \[\d"), _texts(table, "Molecule List Name", "Molecule List")
-    )
     # Under "IS" a column may only tick the standards.
     rows.loc[rows["standard"].str.fullmatch(r"(?i)true|false|yes|no|[xyn01]"), "standard"] = ""
     is_qualifier = (_texts(table, "quantitative").str.lower() == "false") | (
@@ -158,12 +154,6 @@ def _areas(table: Table, columns: list[str], rows: pd.DataFrame) -> np.ndarray:
 
 def _from_wide(table: Table, rows: pd.DataFrame, patterns: str | Sequence[str] | None) -> Traces:
     columns = _sample_columns(table, is_chosen=bool(patterns))
-    # With the lipids in columns, a column of sample names that is numbered or comes last looks like a lipid.
-    is_label = rows["name"].map(header_key).isin([header_key(header) for header in (*_SAMPLE, "id", "no")])
-    if is_label.any():
-        labels = table.original.iloc[rows["row"][is_label].iloc[0]]
-        columns = {header: tidy(labels[header]) or header for header in columns}
-        rows = rows[~is_label]
     if patterns:
         chosen = chosen_names([*columns, *columns.values()], patterns, table.source)
         columns = {header: name for header, name in columns.items() if header in chosen or name in chosen}

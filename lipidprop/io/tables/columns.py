@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import takewhile
 
 import pandas as pd
 
@@ -28,6 +29,12 @@ _VAGUE: dict[str, Callable[[str], object]] = {
     "standard": lambda text: len(text) > 3 and text.lower() not in ("true", "false"),
 }
 
+# The columns of a result. In an export that was given back, each may have a prefix.
+_RESULT = re.compile(
+    r"(?:opt_global_)?(?:lipidprop_)?(lipid|lipid_class|level|formula|ion|mz_calc|rt_index|(?:rt|ccs)_(?:pred|low|high|z)"
+    r"|status|note|ppm|score|rank|verdict|probability|q_value|runner_up|relation|parent_mz|parent_rt_min)"
+)
+
 Found = dict[str, list[str]]
 """For each field that is there, its column, or its columns if each sample or replicate has one."""
 
@@ -47,8 +54,21 @@ def unique_headers(headers: Sequence[str]) -> list[str]:
 
 def input_columns(headers: list[str]) -> list[str]:
     """All the headers, or in a result of ours, those of the input that it came from."""
+    if added := added_columns(headers):
+        return [header for header in headers if header not in added]
     is_our_result = {"lipid", "lipid_class", "status"} <= set(headers)
     return headers[: headers.index("lipid")] if is_our_result else headers
+
+
+def added_columns(headers: list[str]) -> set[str]:
+    """What was added to an export when it was given back. Read again, it is the export that it was."""
+    results = [match[1] if (match := _RESULT.fullmatch(header)) else "" for header in headers]
+    # A result of its own has the structure before the ion.
+    first = ["lipid", "lipid_class", "level", "formula", "ion"]
+    starts = [i for i, name in enumerate(results) if name == "lipid" and results[i : i + len(first)] == first]
+    return {
+        headers[i] for start in starts for i in takewhile(results.__getitem__, range(start, len(headers)))
+    }
 
 
 def listing(headers: Sequence[str], most: int = 20) -> str:
@@ -88,7 +108,8 @@ def match_columns(
             )
         found[field] = [column] if column else []
 
-    header_of = dict(zip(frame.columns, headers, strict=True))
+    added = added_columns(list(frame.columns))
+    header_of = {c: header for c, header in zip(frame.columns, headers, strict=True) if c not in added}
     own = set(input_columns(list(frame.columns)))
     for known in dict.fromkeys([format.name, PLAIN.name]):
         is_plain = known == PLAIN.name
@@ -138,6 +159,7 @@ def text_columns(frame: pd.DataFrame, columns: Iterable[str]) -> list[str]:
 def free_columns(frame: pd.DataFrame, found: Found, *, results_too: bool = False) -> list[str]:
     """The columns that hold no field so far."""
     taken = {column for columns in found.values() for column in columns}
+    taken |= added_columns(list(frame.columns))
     columns = list(frame.columns) if results_too else input_columns(list(frame.columns))
     return [column for column in columns if column not in taken]
 

@@ -62,6 +62,8 @@ class FieldReader:
         )
         if "name" in self.columns and self.columns["name"][0].partition(":")[0] in self.format.sources:
             self._merge_sources(fields)
+        if self.format.placeholder and "name" in self.columns:
+            self._name_by_group(fields)
         if self.format.unannotated and "name" in self.columns:
             # The structure beside a rejected name is that of the library entry, not of the feature.
             fields.loc[fields["name"] == "", ["smiles", "formula"]] = ""
@@ -92,6 +94,13 @@ class FieldReader:
 
         cleaners = {"name": lipid_name, "adduct": _adduct, "role": _role, "polarity": _polarity}
         return map_text(self.frame[column], cleaners.get(name, meaning))
+
+    def _name_by_group(self, fields: pd.DataFrame) -> None:
+        column = _first_of(list(self.frame.columns), self.format.name_of_group)
+        if column and (is_made_up := fields["name"].str.match(self.format.placeholder)).any():
+            groups = self._cleaned("name", column)
+            fields["name"] = fields["name"].mask(is_made_up & (groups != ""), groups)
+            self.remarks["name"] = f"or {column!r} where the molecule has none"
 
     def _merge_sources(self, fields: pd.DataFrame) -> None:
         """Name each row by the first annotator that has, and take its adduct and formula from the same one."""

@@ -40,6 +40,8 @@ class Format:
     rt_unit: str = ""
     minutes_from: list[str] = field(default_factory=list)
     unannotated: str = ""
+    placeholder: str = ""
+    name_of_group: list[str] = field(default_factory=list)
     neutral_mass: str = ""
     mass_as_mz: list[str] = field(default_factory=list)
     assumes_a_proton: bool = False

@@ -17,6 +17,8 @@ _SHARED_CELLS = 50_000
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
 # LipidXplorer puts a row that begins so above the results of each query.
 _SECTION_MARK = "###"
+# The column that each of Compound Discoverer's tables has.
+_CHECKED = "Checked"
 
 
 @dataclass(frozen=True)
@@ -96,11 +98,17 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
     keep = _filled_rows(columns)
     if index is not None:
         keep &= ~_repeats(columns, head[index])
-    keep &= columns[0] != _SECTION_MARK
+    for column in columns[:2]:  # in a workbook that was given back, the verdict comes before it
+        keep &= column != _SECTION_MARK
+    if (nested := _nested_rows(headers, columns)).any():
+        keep &= ~nested
+        layout.spans = _with_rows_below(keep, nested, start + 1)
     keep[-1:] &= columns[0][-1:] != "```"  # the end of a table copied from a chat or a README
     if not keep.all():
         columns = [column[keep] for column in columns]
     grid = Grid([], [], np.flatnonzero(keep) + start + 1, layout)
+    if nested.any():
+        grid.remarks.append("without the tables nested under each row")
     grid.preamble = "\n".join(" ".join(map(as_text, row)) for row in head[:start])
     for position, column in enumerate(columns):
         title = headers[position] if position < len(headers) else ""
@@ -111,6 +119,24 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
         if headers and position >= len(headers) and delimiter in (",", ";"):
             grid.overfull = sorted({*grid.overfull, *filled})
     return grid
+
+
+def _nested_rows(headers: list[str], columns: list[np.ndarray]) -> np.ndarray:
+    """Compound Discoverer can put related tables under each compound, each one column further to the right."""
+    at = headers.index(_CHECKED) if _CHECKED in headers else len(columns)
+    if at + 1 >= len(columns) or not (columns[at + 1] == _CHECKED).any():
+        return np.zeros(len(columns[0]), bool)
+    return np.array([tidy(cell) in ("", "Tags") for cell in columns[at]], bool)
+
+
+def _with_rows_below(is_own: np.ndarray, is_nested: np.ndarray, first: int) -> list[list[int]]:
+    spans: list[list[int]] = []
+    for row in np.flatnonzero(is_own | is_nested).tolist():
+        if is_own[row]:
+            spans.append([])
+        if spans:
+            spans[-1].append(row + first)
+    return spans
 
 
 def _lacks_row_name_header(headers: list[str], rows: list[Row]) -> bool:

@@ -37,6 +37,7 @@ _NOT_A_SAMPLE = re.compile(
     r"(?:row|peak|feature)?(?:id|no|nr|number|index)|row|column1|unnamed\d+|x|z|charge|npeaks|mslevel|pcgroup"
     r"|(?:mz|rt)(?:max|med|start|end|calc|error|width)?|mzmin|(?:neutral|exact)?mass|(?:error)?ppm|score"
     r"|fwhm|sn|cv|rsd|sd|stdev|mean|average|median|sum|total|min|max|pvalue|qvalue|fold(?:change)?"
+    r"|(?:calc)?mw|mol(?:ecular)?weight(?:gmol|da)?|(?:molar|monoisotopic)mass(?:gmol|da)?|total(?:c|db|carbons|doublebonds)"
     r"|biotransformationsadducts|included|saturated"  # MarkerLynx
 )
 # Those of them that a sample may be called too.

@@ -28,6 +28,7 @@ _UNIT = re.compile(r"[^\d<>#][^:]{0,11}")
 COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?\s*$)|```")  # but not #N/A or #REF!
 TYPED_TIME = re.compile(r"\d+:[0-5]\d(?::\d\d)?(?:[.,]\d+)?|[\d.,]+ ?± ?[\d.,]+")
 _FRACTION = re.compile(r"\d+[.,]\d+")
+_WITH_THOUSANDS = re.compile(r"\d{1,3}(?:[,. '’\xa0\u202f]\d{3})+(?:[.,]\d+)?")
 
 Row = Sequence[Any]
 
@@ -136,7 +137,8 @@ def _parts_columns(rows: list[list[str]], delimiter: str) -> bool:
 
     def has_value(row: list[str]) -> bool:
         return any(
-            number.fullmatch(c) or ADDUCT.match(c) or TYPED_TIME.fullmatch(c) for c in map(str.strip, row)
+            number.fullmatch(c) or ADDUCT.match(c) or TYPED_TIME.fullmatch(c) or _WITH_THOUSANDS.fullmatch(c)
+            for c in map(str.strip, row)
         )
 
     has_lipids_in_columns = any(

@@ -25,7 +25,7 @@ _ANOTHER_QUANTITY = re.compile(
     r"\b(?:pred\w*|calc\w*|theo\w*|exact|monoisotopic|expected|explicit|ref|reference|lib|library|db|database"
     r"|low|high|lower|upper|left|right|start|begin|end|stop|max|from|range|window|width|tol|tolerance|index|z"
     r"|error|err|delta|diff\w*|dev\w*|shift|drift|ppm|mda|sd|std|stdev|sem|rsd|cv|score|similarity|match\w*"
-    r"|relative|factor|product|fragments?|daughter|q3|loss|defect|accuracy|input|istd|is|charge)\b|^min |^mz min$"
+    r"|relative|factor|product|fragments?|daughter|q3|loss|defect|accuracy|input|istd|is|charge|molar)\b|^min |^mz min$"
 )
 _IN_OTHER_UNITS = re.compile(r"\b(?:h|hours?|ms|nm2)$")
 _MASS = re.compile(r"\bmass\b|^(?:prm|pepmass)$")

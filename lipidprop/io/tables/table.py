@@ -108,8 +108,8 @@ class Table:
         """The table with one row for each sample and transition, and a column `sample`.
 
         A MassHunter table gives sample, name, transition ("quantifier" or "qualifier") and those of
-        precursor_mz, product_mz, polarity, rt_min, area and height that it has. An MRMkit table gains the
-        column. Any other table comes back as it is.
+        sample_type, precursor_mz, product_mz, polarity, internal_standard, rt_min, area and height that it
+        has. An MRMkit table gains the column. Any other table comes back as it is.
         """
         if column := self.find(*FORMATS[self.format].sample_column):
             samples = map_text(self.original[column], lambda cell: _RUN_SUFFIX.sub("", tidy(cell)))

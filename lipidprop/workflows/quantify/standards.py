@@ -20,6 +20,10 @@ from lipidprop.workflows.entries import Entry, read_entries
 from lipidprop.workflows.quantify.species import Key, key_of
 from lipidprop.workflows.quantify.units import MICROMOLAR, Unit, find_unit, stated_unit
 
+_MOLAR_MASS = [
+    f"{name} {unit}" for name in ("molar mass", "molecular weight", "MW") for unit in ("", "g/mol")
+]
+
 
 @dataclass(frozen=True)
 class InternalStandard:
@@ -87,7 +91,7 @@ def _read_table(table: Table, nominal: dict[Key, InternalStandard]) -> dict[Key,
     column = _concentration_column(table, is_needed=not nominal)
     cells, values = _cells(table, column), _values(table, column)
     units = _units(table, column, MICROMOLAR if nominal else stated_unit(""))
-    weights = _values(table, table.find("molar mass", "molar mass g/mol"))
+    weights = _values(table, table.find(*_MOLAR_MASS))
     standards: dict[Key, InternalStandard] = {}
     problems = []
     for row, entry in enumerate(row_entries(table)):

@@ -270,3 +270,16 @@ def test_real_exports(shared_data, file, format, rows, named, latest):
     assert (table.format, len(table), (table.fields["name"] != "").sum()) == (format, rows, named)
     assert table.fields["rt_min"].max() == pytest.approx(latest, abs=0.06)
     assert not table.problems.any()
+
+
+def test_skyline_s_unnamed_molecules_take_the_name_of_their_list(read):
+    table = read("Molecule List,Molecule,Retention Time\nPC 34:1,Molecule [759.57/759.57],7\nPE,PE 34:1,8\n")
+    assert table.fields["name"].tolist() == ["PC 34:1", "PE 34:1"]
+
+
+def test_an_mwtab_file_that_was_saved_as_csv(read):
+    table = read(
+        "#METABOLOMICS WORKBENCH,,,\nMS_METABOLITE_DATA_START,,,\nSamples,A,B,\nPC 34:1,10,30,\n"
+        "MS_METABOLITE_DATA_END,,,\nMETABOLITES_START,,,\nmetabolite_name,,,\nPC 34:1,,,\nMETABOLITES_END,,,\n"
+    )
+    assert table.original.to_dict("records") == [{"metabolite_name": "PC 34:1", "A": 10, "B": 30}]

@@ -65,3 +65,15 @@ def test_a_real_batch(shared_data):
     table = read_table(shared_data / "formats" / "masshunter" / "samples_in_rows_sling.csv")
     assert table.fields["name"][0] == "CE 18:1" and table.fields["mz"][0] == 668.6
     assert table.fields["rt_min"].notna().all() and len(table.by_sample()) % len(table) == 0
+
+
+def test_a_sample_whose_title_stands_twice_is_one_sample(read):
+    peaks = read(
+        "Compound Method,,P,,P,,P,,P,\n"
+        "Name,ISTD Compound Name,Data File,Type,RT,Area,Data File,Type,RT,Area\n"
+        "PC 34:1,PC 33:1-d7,a.d,QC,7.4,100,b.d,Sample,7.6,300\n"
+    ).by_sample()
+    assert peaks.original[["sample", "sample_type", "internal_standard", "area"]].to_numpy().tolist() == [
+        ["a", "QC", "PC 33:1-d7", 100],
+        ["b", "Sample", "PC 33:1-d7", 300],
+    ]

@@ -32,3 +32,33 @@ def test_a_frame_with_lipids_in_columns():
 
 def test_samples_that_are_named_after_lipids_do_not_turn_a_table(read):
     assert read("mz,PC 34:1 mix,PE 34:1 mix\n760.585,100,5\n").fields["mz"].tolist() == [760.585]
+
+
+@pytest.mark.parametrize(
+    ("text", "samples"),
+    [
+        ("Sample,PC 34:1,PE 34:1\n1,2000,1000\n2,4000,3000\n", ["1", "2"]),
+        (",PC 34:1,PE 34:1\n1,2000,1000\n2,4000,3000\n", ["1", "2"]),
+        ("Sample,Group,Batch,PC 34:1,PE 34:1\nA,x,1,2000,1000\nB,y,1,4000,3000\n", ["A", "B"]),
+        ("Diet,Mouse,Weight (mg),PC 34:1,PE 34:1\nfat,1a,9.5,2000,1000\nfat,1b,9,4000,3000\n", ["1a", "1b"]),
+        ('Sample,PC 34:1,PE 34:1\nA,"2,000.0","1,000.0"\nB,"4,000.0","3,000.0"\n', ["A", "B"]),
+        ("Sample;PC 34:1;PE 34:1\nA;2 000;1 000\nB;4 000;3 000\n", ["A", "B"]),
+    ],
+)
+def test_what_describes_the_samples_is_no_lipid(read, text, samples):
+    table = read(text)
+    assert list(table.original.columns) == ["name", *samples]
+    assert table.fields[["name", "intensity"]].to_numpy().tolist() == [["PC 34:1", 3000], ["PE 34:1", 2000]]
+
+
+def test_trivial_names_in_columns(read):
+    table = read("Sample,12-HETE,PGE2,LTB4\nA,10,20,30\nB,30,40,50\n")
+    assert table.fields["name"].tolist() == ["12-HETE", "PGE2", "LTB4"]
+    assert table.fields["intensity"].tolist() == [20, 30, 40]
+
+
+@pytest.mark.parametrize("samples", ["EPA,DHA,ARA", "Feature,Run 10:30,Run 11:45,Blank"])
+def test_samples_that_look_like_lipids_do_not_turn_the_table(read, samples):
+    values = ",500" * (samples.count(",") + 1)
+    table = read(f"Compound,{samples}\n12-HETE{values}\nPGE2{values}\n")
+    assert table.fields["name"].tolist() == ["12-HETE", "PGE2"]

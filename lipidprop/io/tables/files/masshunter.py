@@ -26,6 +26,7 @@ _COMPOUND_METHOD = "compound method"
 _OUR_ROW = "verdict"
 
 Columns = dict[str, int]  # by their lower header
+Samples = dict[str, str]  # the type of each, by its name
 
 
 @dataclass
@@ -94,7 +95,7 @@ def _groups(upper: np.ndarray, lower: np.ndarray) -> list[tuple[str, Columns]]:
 
 def _samples_in_rows(
     body: np.ndarray, groups: list[tuple[str, Columns]]
-) -> tuple[list[str], list[_Transition], list[list[int]]]:
+) -> tuple[Samples, list[_Transition], list[list[int]]]:
     """The samples, the compounds, and the numbers of each compound's columns."""
     compounds: dict[str, _Transition] = {}
     spans: dict[str, list[int]] = {}
@@ -122,24 +123,38 @@ def _samples_in_rows(
                 transition.method[header] = next(filter(tidy, body[:, column]), "")
         transition.method = _with_ions(transition.method)
     about = groups[0][1]
-    names, files = (
+    names, files, types = (
         [""] * len(body) if column is None else list(map(tidy, body[:, column]))
-        for column in (_column(about, "name"), _column(about, "datafile"))
+        for column in (_column(about, key) for key in ("name", "datafile", "type"))
     )
+    return _samples(names, files, types), list(compounds.values()), list(spans.values())
+
+
+def _samples(names: list[str], files: list[str], types: list[str]) -> Samples:
     if not all(names) or len(set(names)) < len(names):
-        names = [re.sub(r"(?i)\.d$", "", file) or name for name, file in zip(names, files, strict=True)]
-    return _distinct(names), list(compounds.values()), list(spans.values())
+        names = [re.sub(r"(?i) *\.d$", "", file) or name for name, file in zip(names, files, strict=True)]
+    return dict(zip(_distinct(names), types, strict=True))
+
+
+def _sample_groups(groups: list[tuple[str, Columns]]) -> list[tuple[str, Columns]]:
+    """A sample's title stands above its description, and again above its results."""
+    samples: list[tuple[str, Columns]] = []
+    for title, columns in groups:
+        if title.lower() in ("", _COMPOUND_METHOD, "lipidprop") or _NO_COMPOUND.fullmatch(title):
+            continue
+        name = title.removesuffix(" Results")
+        if samples and samples[-1][0] == name and samples[-1][1].keys().isdisjoint(columns):
+            samples[-1][1].update(columns)
+        else:
+            samples.append((name, dict(columns)))
+    return samples
 
 
 def _compounds_in_rows(
     body: np.ndarray, groups: list[tuple[str, Columns]]
-) -> tuple[list[str], list[_Transition]]:
+) -> tuple[Samples, list[_Transition]]:
     method = next(columns for title, columns in groups if title.lower() == _COMPOUND_METHOD)
-    samples = [
-        (title.removesuffix(" Results"), columns)
-        for title, columns in groups
-        if title.lower() not in ("", _COMPOUND_METHOD, "lipidprop") and not _NO_COMPOUND.fullmatch(title)
-    ]
+    samples = _sample_groups(groups)
     measures = dict.fromkeys(header for _, columns in samples for header in columns)
     padded = np.column_stack([body, np.full(len(body), "", object)])
     results = {header: padded[:, [columns.get(header, -1) for _, columns in samples]] for header in measures}
@@ -152,10 +167,17 @@ def _compounds_in_rows(
         )
         for row, cells in enumerate(body)
     ]
-    return _distinct([title for title, _ in samples]), compounds
+    files, types = (
+        [
+            "" if (at := _column(own, key)) is None else tidy(next(filter(tidy, body[:, at]), ""))
+            for _, own in samples
+        ]
+        for key in ("datafile", "type")
+    )
+    return _samples([title for title, _ in samples], files, types), compounds
 
 
-def _peaks(samples: list[str], compounds: list[_Transition], places: np.ndarray, layout: Layout) -> Grid:
+def _peaks(samples: Samples, compounds: list[_Transition], places: np.ndarray, layout: Layout) -> Grid:
     """One row for each sample and transition."""
     owners = [index for index, compound in enumerate(compounds) for _ in range(1 + len(compound.qualifiers))]
     transitions = [each for compound in compounds for each in (compound, *compound.qualifiers)]
@@ -171,12 +193,16 @@ def _peaks(samples: list[str], compounds: list[_Transition], places: np.ndarray,
         "precursor_mz": setting("Precursor Ion", inherited=True),
         "product_mz": setting("Product Ion", inherited=False),
         "polarity": setting("Ion Polarity", inherited=True),
+        "internal_standard": setting("ISTD Compound Name", inherited=True),
         "transition": [
             "quantifier" if each is compounds[owner] else "qualifier"
             for owner, each in zip(owners, transitions, strict=True)
         ],
     }
-    columns = {"sample": np.repeat(_array(samples), len(transitions))}
+    columns = {
+        "sample": np.repeat(_array(list(samples)), len(transitions)),
+        "sample_type": np.repeat(_array(list(samples.values())), len(transitions)),
+    }
     columns |= {header: np.tile(_array(cells), len(samples)) for header, cells in settings.items()}
     headers = dict.fromkeys(header for each in transitions for header in each.results)
     for measure in dict.fromkeys(_MEASURES.values()):

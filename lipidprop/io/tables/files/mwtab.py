@@ -17,6 +17,7 @@ _START = re.compile(
     r'\s*"?#METABOLOMICS WORKBENCH|.*^"?(?:MS_METABOLITE_DATA|METABOLITES)_START', re.S | re.M
 )
 _BLOCK = re.compile(r"(MS_METABOLITE_DATA|METABOLITES)_(START|END)")
+_SAVED_AS_CSV = re.compile(r'"?\w+_START"?([,;])')
 _INDEX_HEADERS = ("ri", "retentionindex")
 _A_TIME = re.compile(r"\b(?:rt|time|min|minutes|s|sec|seconds)\b", re.IGNORECASE)
 _AN_INDEX = re.compile(r"fiehn|kov[aá]ts|binbase|fame|alkane", re.IGNORECASE)
@@ -30,9 +31,11 @@ def is_mwtab(head: str) -> bool:
 
 def read_mwtab(lines: Iterable[str], source: str) -> Grid:
     blocks: dict[str, Block] = {"METABOLITES": {}, "MS_METABOLITE_DATA": {}}
-    block = None
+    block, delimiter = None, "\t"
     for number, line in enumerate(lines, start=1):
-        cells = [cell.strip() for cell in split_line(line, "\t")]
+        if saved := _SAVED_AS_CSV.match(line):
+            delimiter = saved[1]
+        cells = [cell.strip() for cell in split_line(line, delimiter)]
         if cells and (mark := _BLOCK.fullmatch(cells[0])):
             block = blocks[mark[1]] if mark[2] == "START" else None
         elif block is not None and any(cells) and cells[0].lower() != "factors":
@@ -52,7 +55,7 @@ def read_mwtab(lines: Iterable[str], source: str) -> Grid:
         if partners := waiting.get(_name_key(record)):
             spans[number].append(partners.pop(0))
             record |= {key: cell for key, cell in measured[spans[number][1]].items() if key not in record}
-    dialect = Dialect("\t", is_line_by_line=True)
+    dialect = Dialect(delimiter, is_line_by_line=True)
     layout = Layout("block", header=header, spans=list(spans.values()), dialect=dialect)
     grid = grid_of_records(list(records.values()), list(records), layout)
     grid.format = "mwtab"
@@ -65,7 +68,8 @@ def _records(block: Block) -> dict[int, dict[str, str]]:
     if not block:
         return {}
     (_, first), *rows = block.items()
-    headers = unique_headers(["metabolite_name", *first[1:]])
+    width = max(number for _, cells in block.items() for number, cell in enumerate(cells, start=1) if cell)
+    headers = unique_headers(["metabolite_name", *first[1:width]])
     return {
         number: dict(zip(headers, [*cells, *[""] * len(headers)], strict=False)) for number, cells in rows
     }

@@ -214,3 +214,23 @@ def test_the_workbook():
     assert [cell.value for cell in book["Results"][3]] == ["PC 34:1", "PC 34:1", None, PC, 5, None, 5, None]
     assert book["Results"]["E3"].fill.fgColor.rgb[2:] == "FFEB9C"
     assert [cell.value for cell in book["QC"][3]][4:] == [5, 0, 2]
+
+
+def test_masshunter_s_type_marks_the_qc_injections():
+    areas = "Sample,,PC 34:1 Results,PC 33:1 (d7) Results\nName,Type,Area,Area\nA,Cal,5,10\nP,QC,9,10\nR,QC,11,10\n"
+    assert column(quantify(areas, STANDARDS), "PC 34:1", "qc_cv_percent")[0] == pytest.approx(10 * 2**0.5)
+
+
+def test_facts_about_a_lipid_are_no_samples():
+    areas = (
+        "Name,Molecular Weight,Total C,Total DB,A\nPC 34:1,759.578,34,1,20\nPC 33:1 (d7),752.606,33,1,10\n"
+    )
+    assert column(quantify(areas, STANDARDS), "PC 34:1", "sample") == ["A"]
+
+
+@pytest.mark.filterwarnings("error::lipidprop.LipidpropWarning")
+@pytest.mark.parametrize("header", ["molar_mass", "MW (g/mol)"])
+def test_a_standard_s_molar_mass_is_used_without_a_warning(header):
+    standards = f"name,concentration,unit,{header}\nPS 17:0/17:0,8,µg/mL,800\n"
+    result = quantify("name,A\nPS 36:1,20\nPS 17:0/17:0,10\n", standards, unit="µM")
+    assert column(result, "PS 36:1") == pytest.approx([20])
