@@ -18,7 +18,7 @@ _DESCRIPTIVE = re.compile(
     r"|error|delta|score|rank|charge|fwhm|width|cv|rsd|stdev|std dev|pvalue|qvalue|p value|q value|padj|fdr"
     r"|anova|tstat|fold|log2fc|logfc|ratio|npeaks|pcgroup|ms level|mslevel|carbons?|bonds?|unsaturation|length"
     r"|id|num|index|sortorder|taxid|pubchem|cid|chebi|reliability|version|similarity|dot product|purity|found|count"
-    r"|molecular weight|total (?:c|db)"
+    r"|molecular weight|total (?:c|db)|(?:precursor|product) ion|fragmentor"
     r"|probability|pred|calc|conc|concentration|energy|voltage|dwell|window|isotopes?|scans?|logp|ecn)\b"
     r"|^(?:row|no|nr|number|column \d+|unnamed \d+|z|n|p|q|db|ce|sn|s n|sd|min|max|standard|injection)$"
 )

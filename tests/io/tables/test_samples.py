@@ -33,3 +33,9 @@ def test_the_column_can_be_chosen_or_left(read):
 def test_the_stated_formula(read):
     table = read("name,Molecular Formula\nPC 34:1,C42H82NO8P\nPC 34:2,null\n")
     assert table.fields["formula"].tolist() == ["C42H82NO8P", ""]
+
+
+def test_a_method_s_settings_are_no_abundances(read):
+    assert (
+        read("Compound Name,Precursor Ion,Product Ion,Fragmentor\nPC 34:1,760.6,184.1,380\n").abundances == ()
+    )
