@@ -10,7 +10,18 @@ from importlib import import_module
 from pathlib import Path
 
 import lipidprop
-from benchmarks import accuracy, annotation, isomers, mrm, overlap, robustness, scoring, transfer
+from benchmarks import (
+    accuracy,
+    annotation,
+    isomers,
+    mrm,
+    names,
+    overlap,
+    robustness,
+    scoring,
+    structures,
+    transfer,
+)
 from benchmarks.markdown import listing
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -54,6 +65,8 @@ QUICK: dict[str, Section] = {
     "mrm-method": mrm.method,
     "mrm-peaks": mrm.peaks,
     "overlap": overlap.overlap,
+    "lipid-maps": lambda data: listing(structures.measure(data)),
+    "names": lambda data: listing(names.measure(data)),
 }
 SLOW: dict[str, Section] = {
     "speed": _speed,
@@ -64,7 +77,7 @@ SLOW: dict[str, Section] = {
     "fine-tuning": lambda data: import_module("benchmarks.fine_tuning").fine_tuning(data),
 }
 # These read a folder that lipidprop rebuild-data does not make.
-OTHER_DATA = {"mrm-peaks": "mrm", "overlap": "quant"}
+OTHER_DATA = {"mrm-peaks": "mrm", "overlap": "quant", "lipid-maps": "structures", "names": "formats"}
 
 
 def put_on_page(name: str, text: str) -> None:

@@ -1,6 +1,5 @@
-"""How many real names are read, and whether their m/z agree: python scripts/benchmarks/names.py DATA"""
+"""How many real names are read, and whether their m/z agree."""
 
-import argparse
 import math
 import re
 import warnings
@@ -73,10 +72,3 @@ def measure(data: Path) -> dict[str, str]:
         checks = [mz_agrees(*row) for row in rows]
         figures[f"{source}: m/z agrees"] = share([agrees for agrees in checks if agrees is not None])
     return figures
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds train/ and formats/")
-    for label, figure in measure(parser.parse_args().data).items():
-        print(f"{label}: {figure}")

@@ -1,6 +1,5 @@
-"""Check the structures built from names against LIPID MAPS: python scripts/benchmarks/structures.py DATA"""
+"""The structures built from names, checked against LIPID MAPS."""
 
-import argparse
 import csv
 import gzip
 import re
@@ -60,10 +59,3 @@ def measure(data: Path, *, every: int = 1) -> dict[str, str]:
             share = counts[test] / counts[whole]
             figures[f"LIPID MAPS, {label}: {text}"] = f"{share:.2%} ({counts[test]:,} of {counts[whole]:,})"
     return figures
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds structures/lmsd.csv.gz")
-    for label, figure in measure(parser.parse_args().data).items():
-        print(f"{label}: {figure}")
