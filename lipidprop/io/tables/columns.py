@@ -60,6 +60,12 @@ def input_columns(headers: list[str]) -> list[str]:
     return headers[: headers.index("lipid")] if is_our_result else headers
 
 
+def without_results(headers: list[str]) -> list[str]:
+    """The headers of a table that has been through lipidprop, less those that it gained there."""
+    own = set(input_columns(headers))
+    return [header for header in headers if header in own or not _RESULT.fullmatch(header)]
+
+
 def added_columns(headers: list[str]) -> set[str]:
     """What was added to an export when it was given back. Read again, it is the export that it was."""
     results = [match[1] if (match := _RESULT.fullmatch(header)) else "" for header in headers]

@@ -18,7 +18,7 @@ _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|mean|average):?", re.IGNORECASE)
 # LipidXplorer puts a row that begins so above the results of each query.
 _SECTION_MARK = "###"
 # The column that each of Compound Discoverer's tables has.
-_CHECKED = "Checked"
+_CHECKED = "checked"
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,8 @@ def make_grid(rows: Iterable[Row], wanted: Collection[str] = (), delimiter: str 
 
 def _nested_rows(headers: list[str], columns: list[np.ndarray]) -> np.ndarray:
     """Compound Discoverer can put related tables under each compound, each one column further to the right."""
-    at = headers.index(_CHECKED) if _CHECKED in headers else len(columns)
-    if at + 1 >= len(columns) or not (columns[at + 1] == _CHECKED).any():
+    at = next((at for at, header in enumerate(headers) if header.lower() == _CHECKED), len(columns))
+    if at + 1 >= len(columns) or not any(tidy(cell).lower() == _CHECKED for cell in columns[at + 1]):
         return np.zeros(len(columns[0]), bool)
     return np.array([tidy(cell) in ("", "Tags") for cell in columns[at]], bool)
 

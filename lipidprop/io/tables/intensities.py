@@ -12,7 +12,7 @@ import pandas as pd
 
 from lipidprop.errors import LipidpropError
 from lipidprop.io.cells import NUMBER, meaning, sample, share, tidy
-from lipidprop.io.tables.columns import listing
+from lipidprop.io.tables.columns import listing, without_results
 from lipidprop.io.tables.formats import FORMATS, header_key, words
 from lipidprop.io.tables.table import Table, TableSource, read_table
 from lipidprop.io.tables.wide import read_wide
@@ -146,7 +146,7 @@ def chosen_names(names: Sequence[str], patterns: str | Sequence[str], source: st
 
 def detected_samples(table: Table) -> dict[str, str]:
     """The sample that each column of intensities belongs to."""
-    headers = list(table.original.columns)
+    headers = without_results(list(table.original.columns))
     for pattern in _SAMPLE_HEADERS:
         if marked := {header: match[1] for header in headers if (match := pattern.fullmatch(header))}:
             return marked

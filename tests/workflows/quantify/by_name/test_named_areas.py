@@ -234,3 +234,11 @@ def test_a_standard_s_molar_mass_is_used_without_a_warning(header):
     standards = f"name,concentration,unit,{header}\nPS 17:0/17:0,8,µg/mL,800\n"
     result = quantify("name,A\nPS 36:1,20\nPS 17:0/17:0,10\n", standards, unit="µM")
     assert column(result, "PS 36:1") == pytest.approx([20])
+
+
+@pytest.mark.parametrize("to", ["table", "original"])
+def test_the_columns_that_scoring_added_are_no_samples(tmp_path, to):
+    table = lipidprop.read_table("name,mz,A\nPC 34:1,760.5851,20\nPC 33:1 (d7),753.6134,10\n")
+    lipidprop.export(lipidprop.score(table), tmp_path / "scored.csv", to=to, source=table)
+    result = quantify(tmp_path / "scored.csv", STANDARDS, match_by="name")
+    assert column(result, "PC 34:1", "sample") == ["A"]
