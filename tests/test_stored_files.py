@@ -39,7 +39,9 @@ def test_a_stored_calibration_keeps_its_anchors(root):
 
 
 @pytest.mark.parametrize("kind", ["net", "lasso"])
-def test_a_stored_checkpoint_predicts_as_it_did(stored, kind):
+@pytest.mark.parametrize("folder", ["format_1", "format_2"])
+def test_a_stored_checkpoint_predicts_as_it_did(root, folder, kind):
+    stored = root / "tests" / "fixtures" / folder
     expected = json.loads((stored / "predictions.json").read_text(encoding="utf-8"))[kind]
     result = lipidprop.predict(expected["name"], model=stored / kind)
     assert result["rt_index"].tolist() == pytest.approx(expected["rt_index"], abs=0.05)

@@ -82,7 +82,7 @@ def conformers(data: Path) -> str:
 def named_methods(data: Path) -> str:
     corpus = read_corpus([data / "train"])
     left_out = corpus.rows["table"].isin(SECOND_TABLES)
-    model = trained(RUNS / "ablations" / "second_tables", fit_net, corpus.where(~left_out), Settings())
+    model = trained(RUNS / "ablations" / "second_tables", fit_net, corpus.where(~left_out), FOLD_SETTINGS)
     rows = {}
     for name, method in SECOND_TABLES.items():
         measured = corpus.rows[corpus.rows["table"] == name]
@@ -92,6 +92,7 @@ def named_methods(data: Path) -> str:
         rows[f"`{method}`, on `{name}`"] = pd.Series(
             {
                 "Median error, min": (result["rt_pred"] - truth).abs().median(),
+                "Median width, min": (result["rt_high"] - result["rt_low"]).median(),
                 "Rows in the 90% interval, %": 100
                 * ((result["rt_low"] <= truth) & (truth <= result["rt_high"])).mean(),
             }
@@ -103,6 +104,6 @@ def training_labs(data: Path) -> str:
     labs = left_out_labs(read_corpus([data / "train"]), fit_net, FOLD_SETTINGS, RUNS / "left_out" / "net")
     rows = {}
     for kind, name in (("gradient", "Reversed-phase RT"), ("hilic", "HILIC RT"), ("mobility", "CCS")):
-        found = figures(labs, kind, 10).groupby("standards").mean()
+        found = figures(labs, kind, 5).groupby("standards").mean()
         rows[f"{name}: error"], rows[f"{name}: sound rows held, %"] = found["error"], 100 * found["coverage"]
     return table(pd.DataFrame(rows).T.add_suffix(" standards"), "Left-out training labs")

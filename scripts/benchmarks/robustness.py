@@ -43,7 +43,7 @@ def suggestions(data: Path) -> str:
             picked = lipidprop.read_table(whole).fields["name"].isin(order[:size]).to_numpy()
             chosen.append(replace(episode, standards=whole[picked], targets=whole[~picked]))
     rows = {
-        "Drawn at random": headline(results(data, "Reversed-phase RT")["Network"])[[5, 15]],
+        "As in the episodes": headline(results(data, "Reversed-phase RT")["Network"])[[5, 15]],
         "Chosen by `suggest` from 60 drawn at random": headline(run(NETWORK, iter(chosen))),
     }
     return table(pd.DataFrame(rows).T.add_suffix(" standards"), "Reversed-phase RT, % of span")

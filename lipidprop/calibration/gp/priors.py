@@ -188,8 +188,9 @@ def _linear(numbers: dict[str, Any], run: float) -> Prior:
 
 
 def _less_selective(prior: Prior, factor: float) -> Prior:
+    """Shrink how methods differ from each other. What the model does not know of a lipid or a rare class stays."""
     terms = (
-        replace(term, size=term.size * factor) if term.linear == "selectivity" else term
+        term if term.family == "local" or term.linear == "rarity" else replace(term, size=term.size * factor)
         for term in prior.terms
     )
     return replace(prior, terms=tuple(terms))
