@@ -30,6 +30,7 @@ CARRIERS = {
     "Cer {};O3/16:0": 2,
 }
 CARBONS = range(2, 39)
+BASES = ("18:0;O2", "18:1;O2", "18:0;O3", "18:1;O3")
 
 
 def names() -> Iterator[str]:
@@ -42,14 +43,14 @@ def names() -> Iterator[str]:
             yield from enumerate_lipids(name, link=link)
         if row.has_base:
             yield from enumerate_lipids(name, oxygens=3)
+            yield from (f"{name} {base}/{acyl}" for base, acyl in product(BASES, ("24:0", "24:0;O")))
 
 
 def main() -> None:
     blocks: set[str] = set()
     for name in names():
         with suppress(LipidpropError):  # No such chain exists.
-            if len(parts := building_blocks(lipid := parse(name))) > 1 or not lipid.chains:
-                blocks.update(smiles for smiles, _ in parts)
+            blocks.update(smiles for smiles, _ in building_blocks(parse(name)))
     descriptors = load_descriptor_set("default")
     rows = {smiles: calculate(smiles, descriptors) for smiles in sorted(blocks)}
     table = pd.DataFrame.from_dict(rows, orient="index", columns=list(descriptors.names))

@@ -10,6 +10,7 @@ from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of, opened
 from lipidprop.workflows.calibrate.workflow import given_or_own
 from lipidprop.workflows.entries import Progress, read_entries
+from lipidprop.workflows.predict.collector import collector_paused
 from lipidprop.workflows.predict.errors import ccs_errors, rt_errors
 from lipidprop.workflows.predict.estimates import Estimates, estimate
 from lipidprop.workflows.results import beside_input, joined, with_index_of
@@ -39,9 +40,10 @@ def predict(
     table.require("name")
     loaded = load_model(model)
     calibration = opened(given_or_own(calibration, table, loaded), loaded)
-    entries, codes = read_entries(table.fields, progress)
     fits = fits_of(calibration, loaded)
-    predicted = estimate(entries, fits, loaded, coverage).take(codes)
+    with collector_paused():
+        entries, codes = read_entries(table.fields, progress)
+        predicted = estimate(entries, fits, loaded, coverage).take(codes)
     result = predicted.table
     result["note"] = joined(table.problems.to_numpy(), result["note"].to_numpy())
     _log_outcome(result["status"].to_numpy(), result["note"].to_numpy(), table, has_rt=fits.rt is not None)
