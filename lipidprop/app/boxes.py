@@ -38,7 +38,7 @@ class Given(NamedTuple):
 
 def ask(box: str, what: str, sample: str = "", *, narrow: bool = False, several: bool = False) -> Given:
     """Draw the widgets. `what` names the table in their labels. With a `sample` of it, it can be pasted too."""
-    left, right = (st.container(), st.container()) if narrow else st.columns(2)
+    left, right = (st.container(), st.container()) if narrow or not sample else st.columns(2)
     files, text = _uploads(left, box, what, several=several), ""
     of_example = _of_example(box)
     if sample:

@@ -24,7 +24,7 @@ _BOX = "padding: 0.6em 0.9em; border-radius: 0.5em;"
 _LOOKS = {
     "note": "color: #5f6368; font-size: 0.85em;",
     "info": f"{_BOX} background: #e6f1f8; color: #00456b; font-size: 0.9em;",
-    "warning": f"{_BOX} background: #fff3cd; color: #664d03;",
+    "warning": f"{_BOX} background: #fff3cd; color: #664d03; font-size: 0.9em;",
     "error": f"{_BOX} background: #fde2e1; color: #842029;",
 }
 

@@ -33,7 +33,7 @@ SCORE = Example(_SERUM, {"candidates": "serum_lipids.csv"})
 PREDICT = Example(_SERUM, {"lipids": "serum_lipids.csv"})
 LIBRARY = Example(_SERUM, {"library": "serum_lipids.csv"})
 MRM = Example(
-    "A list of Cer and SM, timed by 12 standards that Allwright et al. 2024 measured (ReTimeML, CC BY 4.0). "
+    "A short list of targets, timed by 12 standards that Allwright et al. 2024 measured (ReTimeML, CC BY 4.0). "
     "Its windows hold for their method, not for yours.",
     {"mrm": "mrm_targets.csv"},
 )

@@ -110,7 +110,9 @@ def settle(method: Method) -> None:
     if method.is_example:
         return
     if method.calibration:
-        say(summary(method.calibration), "info")
+        say(
+            "\n".join(summary(method.calibration).splitlines()[:2]), "info"
+        )  # RT and CCS. The rest can be long.
     elif not method.refusal:
         st.caption("Not done yet. This step gives predictions in minutes on your own method, in every tab.")
     label = "Its errors, and the next standard" if method.calibration else "Which standards should I run?"

@@ -18,10 +18,12 @@ def measure() -> dict[str, str]:
         f"{rows:,} rows of {len(panel):,} lipids": panel.take(np.arange(rows) % len(panel))
         for rows in (20_000, 1_000_000)
     }
+    run = lipidprop.annotate(shipped_folder("examples") / "serum_features.csv", polarity="positive")
+    results[f"the annotation of {len(run):,} features"] = run
     report, figures = lipidprop.report, {}
     for label, result in results.items():
         start = time.process_time()
-        size = len(report(result, calibration).encode())
+        size = len(report(result, None if result is run else calibration).encode())
         figures[f"HTML report on {label}"] = (
             f"{time.process_time() - start:.1f} s of CPU, {size / 1e6:.1f} MB file"
         )

@@ -20,12 +20,12 @@ _VERDICTS = ("confirmed", "ambiguous", "interfered", "missing")
 
 
 def ask(method: Method) -> Callable[[], None]:
-    files = boxes.ask_files(st, "peaks", "mzML files, or one table of peaks from Skyline or MassHunter")
-    return partial(_answer, method, files, boxes.ask("transitions", "the method's transitions", _SAMPLE))
+    peaks = boxes.ask("peaks", "mzML files, or one table of peaks from Skyline or MassHunter", several=True)
+    return partial(_answer, method, peaks, boxes.ask("transitions", "the method's transitions", _SAMPLE))
 
 
-def _answer(method: Method, files: list[File], listed: boxes.Given) -> None:
-    transitions = listed.table()
+def _answer(method: Method, peaks: boxes.Given, listed: boxes.Given) -> None:
+    files, transitions = peaks.files, listed.table()
     if not files or (transitions is None and _is_raw(files)):
         st.info(
             "Give mzML files together with the method's transitions, which name the lipids; or a table of peaks. "
@@ -33,7 +33,7 @@ def _answer(method: Method, files: list[File], listed: boxes.Given) -> None:
         )
         return
     calibration = method.use("Nothing is calibrated in the sidebar, so the transitions need retention times.")
-    result = run("peaks", _check, files, calibration, transitions, **method.common)
+    result = run("peaks", _check, files, peaks.options, calibration, transitions, **method.common)
     counts = result["verdict"].value_counts()
     views.metrics(
         {"Lipids": result["name"].nunique(), "Samples": result["sample"].nunique()}
@@ -56,11 +56,12 @@ def _is_raw(files: list[File]) -> bool:
 
 def _check(
     files: list[File],
+    reading: dict[str, Any],
     calibration: lipidprop.Calibration | None,
     transitions: lipidprop.Table | None,
     **options: Any,
 ) -> pd.DataFrame:
     if len(files) > 1 and not _is_raw(files):
         raise lipidprop.LipidpropError("Give either mzML files or one table of peaks.")
-    source = boxes.opened(files) if _is_raw(files) else files[0].open()
+    source = boxes.opened(files) if _is_raw(files) else lipidprop.read_table(files[0].open(), **reading)
     return lipidprop.check_mrm(source, calibration, transitions=transitions, **options)

@@ -31,7 +31,8 @@ def rows_of(result: pd.DataFrame) -> pd.DataFrame:
     texts = added.reindex(columns=_TEXTS).astype(object).fillna("").astype(str)
     measured = measured_in(result, is_judged=is_scored(result))
     rows = pd.concat([measured, texts, added.reindex(columns=_NUMBERS).astype(float)], axis=1)
-    is_named = (rows["name"] != "") & (not is_annotated(result))
+    has_no_input = result.columns[0] == "lipid"
+    is_named = ((rows["name"] != "") | has_no_input) & (not is_annotated(result))
     is_claimed = (is_named | rows["verdict"].isin(["", "accept"])) & (rows["lipid"] != "")
     return rows.assign(is_claimed=np.asarray(is_claimed, bool))
 
@@ -54,4 +55,7 @@ def of_classes(rows: pd.DataFrame, lipid_class: str | Iterable[str] | None) -> p
 
 def _added(result: pd.DataFrame) -> pd.DataFrame:
     """Columns before `lipid` came with the input. Any verdicts among them are not about these predictions."""
-    return result.iloc[:, list(result.columns).index("lipid") :]
+    added = result.iloc[:, list(result.columns).index("lipid") :]
+    if result.columns[0] == "verdict" and "rt_z" in added:  # A workbook has ours first.
+        return added.assign(verdict=result["verdict"])
+    return added

@@ -22,32 +22,31 @@ def standards_with_tips(standards: pd.DataFrame) -> pd.DataFrame:
 
 
 def _of_row(row: Any) -> list[str]:
-    ion = f"{row.lipid} {row.ion}".rstrip()
     outcome = _VERDICTS.get(row.verdict) or "Extrapolated" * (row.status == "extrapolated")
+    rt = _against("RT", "{:.2f}", "min", row.rt_min, row.rt_pred, row.rt_low, row.rt_high)
+    ccs = _against("CCS", "{:.1f}", CCS_UNIT, row.ccs, row.ccs_pred, row.ccs_low, row.ccs_high)
     return [
-        ion
-        if row.is_claimed
-        else f"Perhaps {ion}"
-        if row.lipid and row.verdict == "unknown"
-        else _no_lipid(row),
+        _heading(row),
         f"In your table: {row.name}" if row.name not in ("", row.lipid) else "",
         _parts(
             _number("m/z {:.4f}", row.mz) or _number("m/z {:.4f}, calculated", row.mz_calc),
             _number("{:+z.1f} ppm", row.ppm),
         ),
-        _against("RT", "{:.2f}", "min", row.rt_min, row.rt_pred, row.rt_low, row.rt_high)
-        or _number("Elution index {:.1f}", row.rt_index),
-        _against("CCS", "{:.1f}", CCS_UNIT, row.ccs, row.ccs_pred, row.ccs_low, row.ccs_high)
-        if row.is_claimed or not isnan(row.ccs)
-        else "",
-        _parts(_number("rt_z {:+z.1f}", row.rt_z), _number("ccs_z {:+z.1f}", row.ccs_z)),
+        _parts(rt, _number("rt_z {:+z.1f}", row.rt_z)) or _number("Elution index {:.1f}", row.rt_index),
+        _parts(ccs, _number("ccs_z {:+z.1f}", row.ccs_z)) if row.is_claimed or not isnan(row.ccs) else "",
         _parts(_number("Probability {:.2f}", row.probability), _number("q-value {:.3f}", row.q_value)),
         ": ".join(filter(None, (outcome, row.note))),
     ]
 
 
-def _no_lipid(row: Any) -> str:
-    return f"Rejected as {row.lipid} {row.ion}" if row.lipid else "No lipid"
+def _heading(row: Any) -> str:
+    """A mere match by mass must not read like an identification."""
+    ion = f"{row.lipid} {row.ion}".strip()
+    if not row.lipid:
+        return "No lipid"
+    if row.is_claimed:
+        return ion
+    return f"Rejected as {ion}" if row.verdict == "reject" else f"Perhaps {ion}"
 
 
 def _of_standard(row: Any) -> list[str]:

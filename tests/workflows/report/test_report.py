@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import lipidprop
+from lipidprop.workflows.report.listings import result_listing
 
 MARKUP = '</td><script>alert("$title")</script><img src=x> &amp;'
 
@@ -70,6 +71,13 @@ def test_an_empty_result_and_a_published_method_have_reports():
     assert "0 rows" in lipidprop.report(lipidprop.predict(["PC 34:1"])[:0])
     method = lipidprop.lc_methods()["lc_method"][0]
     assert method in lipidprop.report(calibration=lipidprop.calibrate(lc_method=method))
+
+
+def test_scores_read_back_from_a_workbook_are_still_scores(root, tmp_path):
+    scored = lipidprop.score(root / "examples" / "simulated_candidates.csv")
+    lipidprop.export(scored, tmp_path / "scored.xlsx")
+    back = pd.read_excel(tmp_path / "scored.xlsx", engine="calamine")
+    assert result_listing(back) == result_listing(scored)
 
 
 def test_only_an_html_file_is_written(calibration, tmp_path):
