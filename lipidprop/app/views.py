@@ -94,6 +94,13 @@ def table_downloads(result: pd.DataFrame, stem: str) -> None:
     download("CSV", f"{stem}.csv", export_bytes, result)
 
 
+def report_downloads(
+    result: pd.DataFrame, calibration: lipidprop.Calibration | None, stem: str, title: str
+) -> None:
+    table_downloads(result, stem)
+    download("Report", f"{stem}.html", lipidprop.report, result, calibration, title=title)
+
+
 def own_layout_downloads(result: pd.DataFrame, source: lipidprop.Table) -> None:
     """The user's export as it came, for the scripts and statistics that read it."""
     name = PurePath(source.source.removesuffix(".gz"))

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from lipidprop.plots import style
-from lipidprop.plots.tooltips import dots
+from lipidprop.plots.tooltips import BACKDROP, dots
 
 _UNNAMED = "#D5D8DC"
 
@@ -19,7 +19,7 @@ def overview_figure(features: pd.DataFrame, remark: str = "") -> Figure:
     style.mark_unaccepted(axes, claimed, "rt_min", "mz", size)
     legend += style.marks_legend(claimed)
     if len(others):
-        dots(axes, others, "rt_min", "mz", style.dot_size(len(features)), c=_UNNAMED, lw=0, zorder=2)
+        dots(axes, others, "rt_min", "mz", style.dot_size(len(features)), c=_UNNAMED, lw=0, zorder=BACKDROP)
         legend.append(style.legend_entry("no accepted lipid", _UNNAMED))
     axes.set(xlabel="Measured RT (min)", ylabel="m/z")
     caption = (

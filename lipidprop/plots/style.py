@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from lipidprop.plots.tooltips import dots
+from lipidprop.plots.tooltips import BACKDROP, dots
 
 # Okabe and Ito's colours for colour-blind readers, with Tol's wine and indigo for their yellow and black.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#882255", "#332288")
@@ -102,7 +102,18 @@ def mark_unaccepted(axes: Axes, rows: pd.DataFrame, x: str, y: str, size: float)
             if is_claimed:
                 dots(axes, group, x, y, 1.2 * size + 4, c=colour, marker=marker, lw=0, zorder=3.5)
             else:
-                dots(axes, group, x, y, 0.6 * size + 2, c=colour, marker=marker, lw=0, alpha=0.35, zorder=2)
+                dots(
+                    axes,
+                    group,
+                    x,
+                    y,
+                    0.6 * size + 2,
+                    c=colour,
+                    marker=marker,
+                    lw=0,
+                    alpha=0.35,
+                    zorder=BACKDROP,
+                )
 
 
 def marks_legend(rows: pd.DataFrame) -> list[Artist]:

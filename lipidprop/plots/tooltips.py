@@ -14,6 +14,7 @@ from matplotlib.collections import Collection
 from matplotlib.figure import Figure
 from PIL import Image
 
+BACKDROP = 2  # The zorder of pale dots, which give way to the others when both are near the pointer.
 _TIPS: WeakKeyDictionary[Collection, list[str]] = WeakKeyDictionary()
 
 
@@ -29,6 +30,7 @@ class Picture:
     x: list[int]
     y: list[int]
     tips: list[str]
+    is_backdrop: list[bool]
 
 
 def dots(axes: Axes, rows: pd.DataFrame, x: str, y: str, size: float, **look: Any) -> None:
@@ -42,7 +44,7 @@ def picture_of(figure: Figure) -> Picture:
     canvas.draw()  # Settles the layout, and with it where each dot is.
     image, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
     _with_palette(image).save(png, "PNG")
-    x, y, tips = [], [], []
+    x, y, tips, is_backdrop = [], [], [], []
     for axes in figure.axes:
         for layer in sorted(axes.collections, key=Collection.get_zorder):
             if texts := _TIPS.get(layer):
@@ -52,8 +54,9 @@ def picture_of(figure: Figure) -> Picture:
                 x += places[shown, 0].round().astype(int).tolist()
                 y += (image.height - places[shown, 1]).round().astype(int).tolist()
                 tips += [texts[row] for row in shown]
+                is_backdrop += [layer.get_zorder() == BACKDROP] * len(shown)
     title = figure.get_suptitle() or figure.axes[0].get_title()
-    return Picture(png.getvalue(), *image.size, title, str(figure.get_label()), x, y, tips)
+    return Picture(png.getvalue(), *image.size, title, str(figure.get_label()), x, y, tips, is_backdrop)
 
 
 def _with_palette(image: Image.Image) -> Image.Image:

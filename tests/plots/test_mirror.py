@@ -3,6 +3,7 @@ import io
 from matplotlib.colors import to_hex
 
 from lipidprop.plots.mirror import Stick, plot_mirror
+from lipidprop.plots.tooltips import picture_of
 
 
 def test_kinds_have_their_own_colours_and_text_stays_text():
@@ -12,6 +13,7 @@ def test_kinds_have_their_own_colours_and_text_stays_text():
         sticks, sticks[:2], precursor_mz=1181.8, title=text, measured_name=text, reference_name=text
     )
     figure.savefig(io.BytesIO())
-    above, below = figure.axes[0].collections
+    above, _, below, _ = figure.axes[0].collections
+    assert all("m/z" in tip for tip in picture_of(figure).tips or [""])
     assert len({to_hex(colour) for colour in above.get_colors()}) == 3
     assert [segment[1][1] for segment in below.get_segments()] == [-25, -100]

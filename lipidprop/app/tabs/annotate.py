@@ -64,9 +64,9 @@ def _answer(method: Method, features: lipidprop.Table | None, options: dict[str,
         say(f"{further:,} further adducts of accepted lipids also have the verdict accept.")
     views.result_table("annotations", result)
     with st.container(horizontal=True):
-        views.table_downloads(result, "annotations")
-        title = method.title(f"Annotations for {features.source}")
-        views.download("Report", "annotations.html", lipidprop.report, result, calibration, title=title)
+        views.report_downloads(
+            result, calibration, "annotations", method.title(f"Annotations for {features.source}")
+        )
         views.own_layout_downloads(result, features)
         if len(accepted) and not (is_lent or method.is_example or calibration):
             st.button("Calibrate the other tabs on this run", on_click=_lend)

@@ -42,8 +42,7 @@ def _answer(method: Method, peaks: boxes.Given, listed: boxes.Given) -> None:
     )
     views.result_table("peaks", result)
     with st.container(horizontal=True):
-        views.table_downloads(result, "peaks")
-        views.download("Report", "peaks.html", lipidprop.report, result, calibration, title="MRM peaks")
+        views.report_downloads(result, calibration, "peaks", "MRM peaks")
     say("For concentrations, give the Excel or CSV file to the Quantify tab.")
     views.all_columns(result)
     if result.attrs:

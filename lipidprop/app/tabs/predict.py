@@ -49,8 +49,8 @@ def _answer(method: Method, lipids: lipidprop.Table | None) -> None:
     )
     views.result_table("predictions", result)
     with st.container(horizontal=True):
-        views.table_downloads(result, "predictions")
-        title = method.title(f"Predictions for {lipids.source}")
-        views.download("Report", "predictions.html", lipidprop.report, result, calibration, title=title)
+        views.report_downloads(
+            result, calibration, "predictions", method.title(f"Predictions for {lipids.source}")
+        )
     views.all_columns(result)
     views.plot_section("predictions", result, calibration)

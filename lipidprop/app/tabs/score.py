@@ -61,9 +61,7 @@ def _answer(method: Method, given: boxes.Given, options: dict[str, Any], use_cal
     views.metrics({label: (result["verdict"] == verdict).sum() for verdict, label in labels.items()})
     views.result_table("verdicts", result)
     with st.container(horizontal=True):
-        views.table_downloads(result, "scores")
-        title = method.title(f"Scores for {candidates.source}")
-        views.download("Report", "scores.html", lipidprop.report, result, calibration, title=title)
+        views.report_downloads(result, calibration, "scores", method.title(f"Scores for {candidates.source}"))
         views.own_layout_downloads(result, candidates)
     views.all_columns(result)
     views.plot_section("verdicts", result, calibration)

@@ -1,6 +1,7 @@
 // Tooltips for the plots and filters for the tables of widgets.py. Users' text is only ever set as textContent.
 
 const REACH = 12; // pixels from a dot within which it answers
+const HANDICAP = 5; // pixels by which a pale dot counts as further away
 
 function enliven(root) {
   root.querySelectorAll("figure[data-dots]").forEach(addTooltips);
@@ -36,7 +37,8 @@ function addTooltips(figure) {
     if (latest !== event) return;
     const box = image.getBoundingClientRect(), zoom = box.width / image.naturalWidth;
     const away = (dot) =>
-      Math.hypot(dots.x[dot] * zoom + box.left - event.clientX, dots.y[dot] * zoom + box.top - event.clientY);
+      Math.hypot(dots.x[dot] * zoom + box.left - event.clientX, dots.y[dot] * zoom + box.top - event.clientY) +
+      HANDICAP * dots.isBackdrop[dot];
     // Of dots at one place, the last drawn is on top.
     const near = [...dots.x.keys()].filter((dot) => away(dot) <= REACH).sort((a, b) => away(a) - away(b) || b - a);
     if (!near.length) return hide();

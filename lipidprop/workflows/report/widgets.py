@@ -44,7 +44,8 @@ def asset(name: str) -> str:
 def plot_html(figure: Figure) -> str:
     picture = picture_of(figure)
     source = "data:image/png;base64," + base64.b64encode(picture.png).decode()
-    dots = f' data-dots="{_packed({"x": picture.x, "y": picture.y, "tips": picture.tips})}"' * bool(picture.x)
+    places = {"x": picture.x, "y": picture.y, "tips": picture.tips, "isBackdrop": picture.is_backdrop}
+    dots = f' data-dots="{_packed(places)}"' if picture.x else ""
     return (
         f'<figure class="plot"{dots}><img src="{source}" alt="{escape(picture.title)}" '
         f'width="{picture.width}" height="{picture.height}">'
