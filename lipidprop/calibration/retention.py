@@ -72,6 +72,7 @@ class ProcessFit:
     reference: Reference | None = None
     reference_trust: float = 0.0  # The probability that the method follows the reference.
     recipes: Sequence[tuple[float, RecipeFit]] = ()  # Each has this share of the predictions that it covers.
+    widening: float = 1.0  # A factor on every interval.
 
     @property
     def mode(self) -> str:
@@ -110,7 +111,9 @@ class ProcessFit:
         value = _centre(means, variances, np.array(shares) * (np.array(modes) == self.mode))
         variance = np.average(variances + (means - value) ** 2, axis=0, weights=shares)
         earliest = _VOID_SHARE * self.process.measured.min() if len(self.process.measured) else 0.0
-        return Estimate(np.maximum(value, earliest), numbers_of(self.mode)["width"] * np.sqrt(variance))
+        return Estimate(
+            np.maximum(value, earliest), self.widening * numbers_of(self.mode)["width"] * np.sqrt(variance)
+        )
 
     def curve(self) -> tuple[np.ndarray, Estimate]:
         """Along the standards' range of the index, the time of a lipid like them, of no class in particular."""

@@ -78,6 +78,9 @@ def check_mass(rows: pd.DataFrame, mz_calc: np.ndarray, is_measured: bool, windo
     if is_measured and decimals > 1:
         centre, sd = _mass_accuracy(ppm, rows)
         scale = np.hypot(sd, 1e6 * _ROUNDING_SD * 10.0**-decimals / mz)
+        scale = np.where(
+            mz == mz.round(1), 1e6 * _NOMINAL_DA / mz, scale
+        )  # A nominal mass among accurate ones.
     else:
         centre, scale = 0.0, 1e6 * _NOMINAL_DA / mz
     beyond = (

@@ -7,6 +7,7 @@ import numpy as np
 from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.models.prevalence import species_name
 from lipidprop.workflows.annotate.mixture.error_rate import q_values
+from lipidprop.workflows.annotate.mixture.masses import WINDOW_PPM
 from lipidprop.workflows.annotate.search import Found
 from lipidprop.workflows.entries import Entry
 
@@ -22,7 +23,7 @@ class Annotations:
 
     entry: np.ndarray  # Its best lipid and ion. The lipid is None without one.
     probability: np.ndarray  # This and the next two are NaN without a lipid.
-    q_value: np.ndarray  # Also NaN where the lipid's time is known too vaguely to judge by.
+    q_value: np.ndarray  # Also NaN where the lipid's time is too vague to judge by, or too far off.
     score: np.ndarray
     runner_up: np.ndarray
     parent: np.ndarray  # The feature that it belongs to, or -1.
@@ -46,6 +47,12 @@ def annotations_of(found: Found) -> Annotations:
 
     _to_monoisotopic_peaks(parent, relation == "isotope", related_as)
 
+    # The further ions of an adduct are those of its parent. Each parent stands higher than its adduct, so this ends.
+    while len(
+        rows := np.flatnonzero((relation != "isotope") & (parent >= 0) & (relation[parent] == "adduct"))
+    ):
+        parent[rows] = parent[parent[rows]]
+
     own = (best.match >= 0) & (parent < 0)
     entry = np.full(len(features), Entry(None), object)
     entry[own & features.is_real] = run.entries(best.match[own & features.is_real])
@@ -55,6 +62,7 @@ def annotations_of(found: Found) -> Annotations:
         own
         & features.is_real
         & (best.runner_up >= 0)
+        & (best.probability > _CLOSE)
         & (best.runner_up_probability > _CLOSE * best.probability)
     )
     runner_up[close] = [
@@ -64,6 +72,10 @@ def annotations_of(found: Found) -> Annotations:
     # A further adduct is the same lipid, and stands or falls with its parent.
     further = np.flatnonzero((relation == "adduct") & own[parent])
     entry[further] = [Entry(entry[parent[row]].lipid, parse_adduct(related_as[row])) for row in further]
+    # The parent may since have been taken for another lipid, whose adduct this is not.
+    error = features.mz[further] / [one.ion.mz(one.lipid.mass) for one in entry[further]] - 1
+    fits = np.abs(1e6 * error - run.matches.offset) < WINDOW_PPM
+    entry[further[~fits]], further = Entry(None), further[fits]
     probability[further], q_value[further] = probability[parent[further]], q_value[parent[further]]
     score = scores(probability, found.posterior.unexplained)
     arrays = entry, probability, q_value, score, runner_up, parent, relation, related_as

@@ -105,7 +105,7 @@ def _verdicts(
         "no lipid of the library has this m/z",
         f"within the false discovery rate of {100 * fdr:g}%",
         reason,
-        "its predicted RT is too uncertain to judge by",
+        np.where(by_interval == "accept", "its RT is too far off to accept", reason),
     ]
     return (
         np.select(conditions, ["reject", "unknown", "accept", "reject", "unknown"], "unknown").astype(object),
@@ -119,7 +119,7 @@ def relation_notes(table: Table, part: Part, annotations: Annotations) -> np.nda
     for child in np.flatnonzero(annotations.parent >= 0):
         parent = annotations.parent[child]
         lipid = annotations.entry[parent].lipid
-        name = f" ({species_name(lipid)})" if lipid and annotations.probability[parent] > LIKELY else ""
+        name = f" ({lipid.name})" if lipid and annotations.probability[parent] > LIKELY else ""
         where = table.where(first_row[parent]).rpartition(", ")[2]
         notes[child] = (
             f"{_RELATED[annotations.relation[child]].format(annotations.related_as[child])} {where}{name}"

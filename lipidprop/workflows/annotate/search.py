@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lipidprop.calibration.student_t import is_too_wide
+from lipidprop.calibration.estimate import t_quantile
+from lipidprop.calibration.student_t import KEPT, is_too_wide
 from lipidprop.workflows.annotate.anchors import choose_anchors
 from lipidprop.workflows.annotate.mixture.assignment import Assignment, assign
 from lipidprop.workflows.annotate.mixture.features import Features
@@ -27,7 +28,9 @@ class Found:
     calibration: CrossFit
     posterior: Posterior
     assignment: Assignment
-    is_judged: np.ndarray  # For each match, whether its predicted time is precise enough to judge by.
+    is_judged: (
+        np.ndarray
+    )  # For each match, whether it lies in a 99% interval that is narrow enough to judge by.
 
 
 def search(
@@ -69,10 +72,10 @@ def search(
     if calibration is None:
         raise NoPattern(f"has fewer than {FEWEST_LIPIDS} lipids that are sure enough to calibrate on")
     assignment = assign(run.features, run.library, run.matches, posterior)
-    is_judged = np.isfinite(expected.rt) & ~is_too_wide(
-        expected.rt_scale, calibration.run_length(features.rt)
+    is_precise = ~is_too_wide(expected.rt_scale, calibration.run_length(features.rt))
+    is_near = (
+        np.abs(run.features.rt[run.matches.feature] - expected.rt) < t_quantile(KEPT) * expected.rt_scale
     )
+    is_judged = is_near & (is_precise | run.library.is_standard[run.lipid])
     report(steps, steps)
-    return Found(
-        run, known, calibration, posterior, assignment, is_judged | run.library.is_standard[run.lipid]
-    )
+    return Found(run, known, calibration, posterior, assignment, is_judged)

@@ -29,7 +29,7 @@ def parts_of(table: Table, polarity: str | None) -> list[Part]:
     entries, codes = read_entries(fields)
     named = np.array([_described(entry.lipid) for entry in entries], object)[codes]
     polarities = row_polarities(table, polarity)
-    usable = ((fields["mz"] > 0) & (fields["rt_min"] > 0)).to_numpy()
+    usable = ((fields["mz"] > 0) & (fields["rt_min"] >= 0)).to_numpy()
     parts = []
     for name in np.unique(polarities[usable]):
         rows = np.flatnonzero(usable & (polarities == name))

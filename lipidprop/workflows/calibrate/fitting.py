@@ -1,7 +1,7 @@
 """Standards and a model to the fitted RT and CCS calibrations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +12,7 @@ from lipidprop.calibration.mobility import CcsFit, fit_mobility
 from lipidprop.calibration.recipes.fit import RECIPES, RecipeFit
 from lipidprop.calibration.reference import Reference
 from lipidprop.calibration.replicates import Peaks, log_ccs_peaks, rt_peaks
-from lipidprop.calibration.retention import RtFit, fit_published, fit_reference, fit_retention
+from lipidprop.calibration.retention import ProcessFit, RtFit, fit_published, fit_reference, fit_retention
 from lipidprop.errors import LipidpropError
 from lipidprop.models.model import LcMethod, Model
 from lipidprop.workflows.calibrate.standards import MOST_STANDARDS, Standard
@@ -20,6 +20,9 @@ from lipidprop.workflows.entries import Entry
 
 # A training method can be chosen by name if it has this many distinct lipids.
 _WELL_POPULATED = 250
+# Anchors are chosen for fitting well, so they understate other lipids' errors. On left-out training labs, intervals
+# this much wider hold 90% of the lipids that their authors named.
+_ANCHOR_WIDENING = 1.3
 _MODES = {"auto": tuple(MODE_SHARES), "rp": ("gradient", "isocratic")} | {
     mode: (mode,) for mode in MODE_SHARES
 }
@@ -94,6 +97,8 @@ def fit_standards(
     retention = _fit_rt(_entries(standards, times), times.values, choices, model, reference)
     if retention is None:
         return Fits(None, mobility, _rt_peaks(standards, used=False), sizes)
+    if isinstance(retention, ProcessFit) and any(standard.origin == "feature" for standard in standards):
+        retention = replace(retention, widening=_ANCHOR_WIDENING)
     sound = times.values[~retention.wrong]
     if choices.lc_method or not len(sound):
         return Fits(retention, mobility, times, sizes)

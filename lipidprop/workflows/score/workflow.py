@@ -119,7 +119,9 @@ def _results(
     within = (q_value <= fdr) & ~(is_filter & (verdict == "reject"))
     unproven = found.is_proposed & (verdict == "accept") & ~within
     verdict[unproven] = "unknown"
-    reason[unproven] += f", but it is not within the false discovery rate of {100 * fdr:g}%"
+    is_rated = np.isfinite(own_score)
+    reason[unproven & is_rated] += f", but it is not within the false discovery rate of {100 * fdr:g}%"
+    reason[unproven & ~is_rated] += ", but without an elution pattern its error rate is unknown"
     verdict[within], reason[within] = (
         "accept",
         [f"its q-value is {max(value, 0.001):.3f}" for value in q_value[within]],

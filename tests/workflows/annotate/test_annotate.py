@@ -58,6 +58,8 @@ def test_cholesterols_ion_a_dimer_and_pa_under_ps_are_no_lipids(root):
     assert at(666.6185, 18.04)[["lipid", "verdict"]].tolist() == ["CE 18:2", "accept"]
     assert at(369.3516, 18.04)[["relation", "verdict"]].tolist() == ["fragment", "reject"]
     assert at(991.6723, 2.0)[["relation", "parent_mz"]].tolist() == ["dimer", 496.3394]
+    assert result["lipid"][result["relation"] == "adduct"].ne("").mean() > 0.95
+    assert result["rt_z"][result["verdict"].eq("accept") & result["relation"].eq("")].abs().max() < 4.7
     assert at(758.5694, 7.39)[["lipid", "verdict"]].tolist() == ["PC 34:2", "accept"]
 
 
@@ -149,6 +151,50 @@ def test_each_polarity_of_a_merged_table_is_a_run_of_its_own(features, annotated
         result = lipidprop.annotate(table)
     assert result["lipid"][: len(features)].tolist() == annotated["lipid"].tolist()
     assert set(result["verdict"][-30:]) == {"unknown"}
+
+
+def test_names_from_the_mass_alone_do_not_vouch_for_their_features(run, features, annotated):
+    result = lipidprop.annotate(features.assign(name=annotated["lipid"]), polarity="positive")
+    unrelated = run["what"] == "unrelated"
+    assert (annotated["lipid"][unrelated] != "").sum() > 200
+    assert (result["verdict"][unrelated] == "accept").sum() <= (
+        annotated["verdict"][unrelated] == "accept"
+    ).sum() + 8
+
+
+def test_a_large_mass_offset_is_allowed_for_and_warned_of(run, features):
+    with pytest.warns(LipidpropWarning, match="seem to be -3[56] ppm off"):
+        result = lipidprop.annotate(features.assign(mz=features["mz"] * (1 - 40e-6)), polarity="positive")
+    assert accepted_right(run, result)[0] > 0.8
+
+
+def test_a_feature_listed_for_each_sample_counts_once(run, features):
+    random = np.random.default_rng(0)
+
+    def in_samples(table):
+        long = pd.concat([table] * 8, ignore_index=True)
+        return long.assign(
+            mz=long["mz"] * random.normal(1, 1e-6, len(long)),
+            rt_min=long["rt_min"] + random.normal(0, 0.01, len(long)),
+        )
+
+    assert accepted_right(run, lipidprop.annotate(in_samples(features))[: len(run)])[0] > 0.8
+    with pytest.warns(LipidpropWarning, match="beyond chance"):
+        lipidprop.annotate(
+            in_samples(features.assign(rt_min=random.permutation(features["rt_min"]))), polarity="positive"
+        )
+
+
+def test_a_few_features_still_expose_a_calibration_that_does_not_fit(run, simulated):
+    calibration, few = lipidprop.calibrate(simulated()[:60]), run[:12][["mz", "rt_min"]]
+    assert (lipidprop.annotate(few, calibration)["verdict"] == "accept").mean() > 0.5
+    with pytest.warns(LipidpropWarning, match="does not elute as the standards predict"):
+        lipidprop.annotate(few.assign(rt_min=few["rt_min"] + 2), calibration, polarity="positive")
+
+
+def test_a_mode_that_the_features_contradict_is_warned_of(features):
+    with pytest.warns(LipidpropWarning, match="fit reversed phase far better|Nothing is annotated"):
+        lipidprop.annotate(features, polarity="positive", mode="hilic")
 
 
 def test_a_table_without_times_is_refused(features):

@@ -88,7 +88,11 @@ def test_own_standards_need_no_times(spiked):
     ("spoil", "polarity", "reason"),
     [
         (lambda table: table, "negative", "looks like positive mode"),
-        (lambda table: table.assign(mz=table["mz"] - 0.3), "positive", "hardly more often than chance"),
+        (
+            lambda table: table.assign(mz=table["mz"].round() + 0.1111),
+            "positive",
+            "hardly more often than chance",
+        ),
         (lambda table: table.assign(mz=table["mz"].round(1)), "positive", "accurate m/z"),
         (lambda table: table.assign(mz=table["mz"] - 1.00728), "positive", "neutral masses"),
         (lambda table: table[:6], "positive", r"too few features \(6\)"),

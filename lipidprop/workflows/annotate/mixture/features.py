@@ -15,6 +15,9 @@ _DECOY_STEP, _DECOY_STEPS, _DECOY_JITTER = 1.0005, (-15, -13, -5, -3, 3, 5, 13, 
 # The run's ends, in quantiles of the features' times.
 _RUN_QUANTILES = (0.002, 0.998)
 _SHORTEST_RUN_MIN = 1.0
+# A long table lists each feature once for each sample. Its rows are merged if they lie this close, in ppm and as
+# shares of the run and of the CCS, and if that leaves fewer than this share of them.
+_SAME_PPM, _SAME_TIME, _SAME_CCS, _REPLICATED = 4.0, 0.004, 0.01, 0.6
 
 
 @dataclass(frozen=True)
@@ -70,11 +73,16 @@ class Features:
 def distinct_features(rows: pd.DataFrame, named: np.ndarray) -> tuple[Features, np.ndarray]:
     """The features in rows of `Table.fields` that have an m/z and a time, and each row's index among them.
 
-    Rows with one m/z, time and CCS are one feature. Features are sorted, so the order of the rows changes nothing.
+    Replicates are one feature, or they would pass for independent evidence.
+    Features are sorted, so the order of the rows changes nothing.
     """
-    groups = rows.groupby(["mz", "rt_min", "ccs"], dropna=False)
-    of_row = groups.ngroup().to_numpy()
-    mz, rt, ccs, intensity = groups["intensity"].mean().reset_index().to_numpy(float).T
+    of_row = rows.groupby(["mz", "rt_min", "ccs"], dropna=False).ngroup().to_numpy()
+    merged = _replicates(rows)
+    if merged.max() + 1 < _REPLICATED * (of_row.max() + 1):
+        of_row = merged
+    mz, rt, ccs, intensity = (
+        rows[["mz", "rt_min", "ccs", "intensity"]].groupby(of_row).median().to_numpy(float).T
+    )
     names, has_name = np.full(len(mz), None, object), named.astype(bool)
     names[of_row[has_name][::-1]] = named[has_name][::-1]  # A feature's first name stands.
 
@@ -83,3 +91,17 @@ def distinct_features(rows: pd.DataFrame, named: np.ndarray) -> tuple[Features, 
     rank[known] = (rankdata(intensity[known]) - 0.5) / max(known.sum(), 1)
     ccs, intensity = np.where(ccs > 0, ccs, np.nan), np.where(known, intensity, np.nan)
     return Features(mz, rt, ccs, intensity, rank, names, np.arange(len(mz))), of_row
+
+
+def _replicates(rows: pd.DataFrame) -> np.ndarray:
+    """Number the clusters that are left after cutting at every gap in m/z, time and CCS, twice over."""
+    steps = (
+        np.log(rows["mz"].to_numpy()) / (_SAME_PPM / 1e6),
+        rows["rt_min"].to_numpy() / (_SAME_TIME * max(rows["rt_min"].max(), _SHORTEST_RUN_MIN)),
+        np.log(rows["ccs"].where(rows["ccs"] > 0, 1.0).to_numpy()) / _SAME_CCS,
+    )
+    cluster = np.zeros(len(rows), int)
+    for values in 2 * steps:
+        order = np.lexsort((values, cluster))
+        cluster[order] = np.append(0, ((np.diff(cluster[order]) > 0) | (np.diff(values[order]) > 1)).cumsum())
+    return cluster

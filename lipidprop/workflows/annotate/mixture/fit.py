@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lipidprop.calibration.student_t import t_density, t_scale
-from lipidprop.models.prevalence import species_name
 from lipidprop.workflows.annotate.mixture.abundance import Abundance
 from lipidprop.workflows.annotate.mixture.background import Background
 from lipidprop.workflows.annotate.mixture.features import Features
 from lipidprop.workflows.annotate.mixture.library import IonLibrary
 from lipidprop.workflows.annotate.mixture.masses import MassAccuracy, Matches, fit_accuracy
+from lipidprop.workflows.annotate.mixture.names import best_trust, named_matches, with_trust
 from lipidprop.workflows.annotate.mixture.relations import Coelution, Links
 
 _ITERATIONS = 9
@@ -25,14 +25,12 @@ LIKELY = 0.5  # Likelier than not.
 # So however well a series fits, it stays in doubt if nobody has reported its like.
 _UNLISTED_SHARE = 5e-7
 # Beside a lipid's features, so many have its very mass and elute anywhere: fragments, carry-over and other isomers.
-# Among named features, these are the wrong names.
-_MISPLACED, _MISNAMED = 0.02, 0.15
+# Even among trusted names, so many more are wrong.
+_MISPLACED, _MISNAMED = 0.02, 0.1
 # The first weights of the background's three densities, and how many features' worth of belief they carry.
 _BACKGROUND_SHARES, _BACKGROUND_STRENGTH = np.array([[0.8], [0.1], [0.1]]), 10.0
 # The scale of the lag between two ions of one compound, as a share of the run.
 _FIRST_COELUTION, _LEAST_COELUTION = 0.002, 0.00027
-# A name in the table multiplies that lipid's rate by this, from at least the given rate.
-_NAMED_ODDS, _NAMED_RATE = 10.0, 0.1
 # Before the run is seen, a parent shows a given related ion this often. The belief is worth this many parents.
 _LINK_RATE, _LINK_STRENGTH = 0.05, 4.0
 # Intensities are compared in these quantiles, for ions with rates in these ranges: common lipids are more intense.
@@ -108,14 +106,10 @@ class Mixture:
         self._isotopes = self._coelution.isotopes()
         self._is_real = features.is_real[matches.feature]
         self._lipid = library.lipid[matches.ion]
-        self._is_named = np.zeros(len(matches.ion), bool)
-        named = np.flatnonzero(features.named.astype(bool)[matches.feature])
-        self._is_named[named] = [
-            species_name(features.named[feature]) == species_name(library.lipids[lipid])
-            for feature, lipid in zip(matches.feature[named], self._lipid[named], strict=True)
-        ]
-        is_listed = self._is_named | library.is_standard[self._lipid]
-        self._unlisted = np.where(is_listed, 0.0, _UNLISTED_SHARE / library.prior[matches.ion])
+        self._is_named = named_matches(features, library, matches)
+        self._unlisted = np.where(
+            library.is_standard[self._lipid], 0.0, _UNLISTED_SHARE / library.prior[matches.ion]
+        )
         self._ccs_density = self._background.per_log_ccs()[matches.feature]
         self._intensity_bin = np.digitize(features.rank, _INTENSITY_EDGES)
 
@@ -156,11 +150,24 @@ class Mixture:
 
         per_minute = self._background.per_minute(fitted.unexplained)
         parts = fitted.background_shares * self._background.per_ppm(fitted.unexplained)
-        rates = fitted.rates[matches.ion]
-        at_mass = np.where(self._is_named, _NAMED_ODDS * np.maximum(rates, _NAMED_RATE), rates)
-        at_mass *= fitted.accuracy.density(matches) * fitted.intensity_odds
         rt_odds = t_density(errors.rt, fitted.inflation * errors.rt_scale) / per_minute[matches.feature]
-        lipid = at_mass * np.nan_to_num(rt_odds, nan=1.0) * errors.ccs_odds
+        separation_odds = np.nan_to_num(rt_odds, nan=1.0) * errors.ccs_odds
+        density = fitted.accuracy.density(matches) * fitted.intensity_odds
+
+        def by_mass(trust: float) -> tuple[np.ndarray, np.ndarray]:
+            """Each match's rate before its time is seen, and the background with their misplaced share."""
+            own = self._is_named * trust
+            rate = with_trust(fitted.rates[matches.ion], own) * density
+            return rate, parts.sum(axis=0) + by_feature(rate * (_MISPLACED + own * _MISNAMED))
+
+        def log_likelihood(trust: float) -> float:
+            rate, rest = by_mass(trust)
+            odds = (by_feature(rate * separation_odds) + rest) / (by_feature(rate) + rest)
+            return float(np.log(odds[matches.feature[self._is_named]]).sum())
+
+        trust = best_trust(log_likelihood) if self._is_named.any() else 0.0
+        at_mass, background = by_mass(trust)
+        lipid = at_mass * separation_odds
 
         linked = (
             fitted.link_rate * links.ratio_odds * t_density(links.ppm, fitted.accuracy.scale[links.child])
@@ -168,9 +175,8 @@ class Mixture:
         linked *= t_density(self._lag(links), fitted.coelution) / per_minute[links.child]
         related = np.bincount(links.child, linked, len(features))
 
-        background = parts.sum(axis=0) + by_feature(at_mass * np.where(self._is_named, _MISNAMED, _MISPLACED))
         lipid = self._one_feature_for_a_standard(lipid, background + related)
-        background += by_feature(lipid * self._unlisted)
+        background += by_feature(lipid * self._unlisted * (1 - self._is_named * trust))
         total = background + related + by_feature(lipid)
         of_match, of_link = lipid / total[matches.feature], linked / total[links.child]
         return Posterior(of_match, links, of_link, background / total, parts / total, fitted.accuracy)

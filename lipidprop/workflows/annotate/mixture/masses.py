@@ -9,8 +9,9 @@ from lipidprop.calibration.student_t import t_density, t_weight
 from lipidprop.workflows.annotate.mixture.features import Features
 from lipidprop.workflows.annotate.mixture.library import IonLibrary
 
-# The run's mass offset is sought this far from 0, and matches this far from the offset.
-_MOST_OFFSET_PPM, WINDOW_PPM = 30, 25.0
+# The run's mass offset is sought this far from 0, and matches this far from the offset. A narrower search would
+# take a badly calibrated run for other lipids: CH4 in place of O moves a whole series by about 45 ppm.
+_MOST_OFFSET_PPM, WINDOW_PPM = 100, 25.0
 _FIRST_SCALE_PPM, _LEAST_SCALE_PPM, _MOST_SCALE_PPM = 3.0, 0.5, 8.0
 # How many matches' worth of belief there is that errors are centred on the offset, with the first scale.
 _PRIOR_MATCHES = 5.0
