@@ -78,9 +78,8 @@ def check_mass(rows: pd.DataFrame, mz_calc: np.ndarray, is_measured: bool, windo
     if is_measured and decimals > 1:
         centre, sd = _mass_accuracy(ppm, rows)
         scale = np.hypot(sd, 1e6 * _ROUNDING_SD * 10.0**-decimals / mz)
-        scale = np.where(
-            mz == mz.round(1), 1e6 * _NOMINAL_DA / mz, scale
-        )  # A nominal mass among accurate ones.
+        # A calculated mass that was typed to one decimal, among accurate ones.
+        scale = np.where(mz == mz_calc.round(1), 1e6 * _NOMINAL_DA / mz, scale)
     else:
         centre, scale = 0.0, 1e6 * _NOMINAL_DA / mz
     beyond = (

@@ -42,3 +42,8 @@ def test_standards_from_another_method(simulated, stretch, is_warned):
         warnings.simplefilter("always")
         lipidprop.score(run[20:50].assign(rt_min=stretch * run["rt_min"]), calibration)
     assert any("same LC method" in str(warning.message) for warning in caught) == is_warned
+
+
+def test_one_rounded_mass_among_accurate_ones_is_judged_as_rounded():
+    table = pd.DataFrame({"name": "PC 34:1 [M+H]+", "mz": [760.5851, 760.6, 760.9]})
+    assert lipidprop.score(table)["verdict"].tolist() == ["accept", "accept", "reject"]
