@@ -1,7 +1,6 @@
 """Run the benchmarks and print their tables. With --write, also put them into docs/benchmarks.md."""
 
 import argparse
-import re
 import subprocess
 import sys
 import warnings
@@ -13,16 +12,19 @@ import lipidprop
 from benchmarks import (
     accuracy,
     annotation,
+    gsl,
     isomers,
     mrm,
     names,
     overlap,
+    products,
     robustness,
     scoring,
+    simulated_study,
     structures,
     transfer,
 )
-from benchmarks.markdown import listing
+from benchmarks.markdown import listing, put_on_page, table
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = ROOT / "docs" / "benchmarks.md"
@@ -64,6 +66,9 @@ QUICK: dict[str, Section] = {
     "swapped": scoring.swapped,
     "mrm-method": mrm.method,
     "mrm-peaks": mrm.peaks,
+    "mrm-products": lambda data: listing(products.measure(data)),
+    "gsl": lambda data: listing(gsl.measure(data)),
+    "simulated-study": lambda _data: table(simulated_study.measure(), "Corrected for"),
     "overlap": overlap.overlap,
     "lipid-maps": lambda data: listing(structures.measure(data)),
     "names": lambda data: listing(names.measure(data)),
@@ -76,16 +81,15 @@ SLOW: dict[str, Section] = {
     "training-labs": _ablation("training_labs"),
     "fine-tuning": lambda data: import_module("benchmarks.fine_tuning").fine_tuning(data),
 }
-# These read a folder that lipidprop rebuild-data does not make.
-OTHER_DATA = {"mrm-peaks": "mrm", "overlap": "quant", "lipid-maps": "structures", "names": "formats"}
-
-
-def put_on_page(name: str, text: str) -> None:
-    block = re.compile(rf"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)")
-    page, found = block.subn(lambda _: f"\n{text}\n\n", PAGE.read_text(encoding="utf-8"), count=1)
-    if not found:
-        raise SystemExit(f"{PAGE} has no place marked <!-- {name} -->.")
-    PAGE.write_text(page, encoding="utf-8")
+# These read folders that lipidprop rebuild-data does not make.
+OTHER_DATA = {
+    "mrm-peaks": ["mrm"],
+    "mrm-products": ["spectra", "formats"],
+    "gsl": ["spectra"],
+    "overlap": ["quant"],
+    "lipid-maps": ["structures"],
+    "names": ["formats"],
+}
 
 
 def main() -> None:
@@ -109,15 +113,17 @@ def main() -> None:
 
     warnings.simplefilter("ignore", lipidprop.LipidpropWarning)
     for name in arguments.sections or (sections if arguments.all else QUICK):
-        if name in OTHER_DATA and not (arguments.data / OTHER_DATA[name]).is_dir():
+        if lacking := [
+            folder for folder in OTHER_DATA.get(name, []) if not (arguments.data / folder).is_dir()
+        ]:
             print(
-                f"## {name}\n\nSkipped: {arguments.data} has no folder {OTHER_DATA[name]}. See docs/data.md.\n"
+                f"## {name}\n\nSkipped: {arguments.data} has no folder {lacking[0]}. See docs/benchmarks.md.\n"
             )
             continue
         text = sections[name](arguments.data)
         print(f"## {name}\n\n{text}\n", flush=True)
         if arguments.write:
-            put_on_page(name, text)
+            put_on_page(PAGE, name, text)
             if name == "errors":
                 accuracy.plot(arguments.data, PAGE.parent / "images" / "error_by_standards.png")
 

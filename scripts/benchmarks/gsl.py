@@ -1,6 +1,5 @@
 """Glycosphingolipid matching on measured spectra, and the two stages against one on simulated GM2."""
 
-import argparse
 import re
 import tempfile
 from pathlib import Path
@@ -37,7 +36,7 @@ def labelled(folder: Path, tissue: str, references: Path | None = None) -> pd.Da
 
 
 def share(hits: pd.Series) -> str:
-    return f"{hits.sum()} of {len(hits)}"
+    return f"{hits.sum():,} of {len(hits):,}"
 
 
 def tissue_figures(table: pd.DataFrame, label: str) -> dict[str, str]:
@@ -45,7 +44,7 @@ def tissue_figures(table: pd.DataFrame, label: str) -> dict[str, str]:
     right, missed = known["lipid"] == known["truth"], known["lipid"] == ""
     return {
         f"{label}: all glycosphingolipids": (
-            f"{share(right)} right, {(~right & ~missed).sum()} otherwise, {missed.sum()} not called"
+            f"{share(right)} right, {(~right & ~missed).sum()} called otherwise, {missed.sum()} not called"
         ),
         f"{label}: other lipids called a glycosphingolipid": share(others["lipid"] != ""),
     }
@@ -76,7 +75,9 @@ def gm2_strategies() -> dict[str, float]:
     reference = next(s for s in read_spectra(references) if s.title == "GM2 36:1;O2")
     return {
         "nothing shifted": whole_spectrum_cosine(query, reference, 0.0),
-        "all shifted": whole_spectrum_cosine(query, reference, query.precursor_mz - reference.precursor_mz),
+        "everything shifted": whole_spectrum_cosine(
+            query, reference, query.precursor_mz - reference.precursor_mz
+        ),
         "two stages": match_gsl(spectra, references).set_index("title")["score"][query.title],
     }
 
@@ -90,28 +91,28 @@ def measure(data: Path) -> dict[str, str]:
         text = "".join(mgf_text(spectra[title], kidney["name"][title]) for title in REFERENCES)
         scratch.write_text(text, encoding="utf-8")
         referenced = labelled(folder, "kidney", scratch).drop(list(REFERENCES))
-        for label, table in (("kidney, no references", kidney), ("kidney, two references", referenced)):
+        for label, table in (
+            ("Kidney, no references", kidney),
+            ("Kidney, with a Hex2Cer and a Hex3Cer reference", referenced),
+        ):
             neutral = table[table["truth"].str.match("Hex[23]Cer")]
             figures[f"{label}: Hex2Cer and Hex3Cer right"] = share(neutral["lipid"] == neutral["truth"])
             figures |= tissue_figures(table, label)
-        figures |= tissue_figures(brain, "brain, no references")
-        figures["brain_141"] = (brain["lipid"] + " " + brain["ion"])["brain_141"]
+        figures |= tissue_figures(brain, "Brain, no references")
+        figures["The positive-mode ganglioside spectrum is called"] = (brain["lipid"] + " " + brain["ion"])[
+            "brain_141"
+        ]
         both = pd.concat([kidney, brain]).query("chains != '' and truth != ''")
         stated = both["name"].map(lambda name: parse(name).chains[0].text)
-        figures["both tissues: base as annotated"] = share(both["chains"].str.split("/").str[0] == stated)
-        figures["MassBank LacCer 18:1;O2/8:0 right"] = massbank(folder, scratch)
+        figures["Both tissues: a base that is named is the annotated one"] = share(
+            both["chains"].str.split("/").str[0] == stated
+        )
+        figures["LacCer 18:1;O2/8:0 from MassBank, as four ions: right"] = massbank(folder, scratch)
         decoys = (mgf_text(s, precursor_shift=shift) for s in spectra.values() for shift in DECOY_SHIFTS)
         scratch.write_text("".join(decoys), encoding="utf-8")
-        figures["both tissues, precursors moved by CH2 groups: called"] = share(
+        figures["Both tissues, precursors moved by one or two CH2: still called"] = share(
             match_gsl(scratch)["lipid"] != ""
         )
     for strategy, score in gm2_strategies().items():
-        figures[f"simulated GM2 38:1 against 36:1, {strategy}"] = f"{score:.2f}"
+        figures[f"Score of a simulated GM2 38:1 against a 36:1 reference: {strategy}"] = f"{score:.2f}"
     return figures
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds spectra/")
-    for label, figure in measure(parser.parse_args().data).items():
-        print(f"{label}: {figure}")

@@ -1,11 +1,11 @@
-import pandas as pd
+import runpy
+
 import pytest
 
 from lipidprop.chem.classes import HEADS, POLARITIES
 from lipidprop.chem.ions.adducts import parse_adduct
-from lipidprop.chem.ions.ion_choice import adduct_at
 from lipidprop.chem.ions.transitions import fragmentation, mrm_ion
-from lipidprop.chem.names.reader import parse, resolve_adduct
+from lipidprop.chem.names.reader import parse
 from lipidprop.chem.species import enumerate_lipids
 from lipidprop.errors import LipidpropError
 
@@ -103,31 +103,17 @@ def test_only_prenols_lack_fragments():
     assert {row.name for row in HEADS.values() if not row.fragments} == {"PR"}
 
 
-def test_measured_spectra_show_the_products(shared_data):
-    mgf = pytest.importorskip("pyteomics.mgf")
-    seen = []
-    for tissue in ("kidney", "brain"):
-        labels = pd.read_csv(shared_data / "spectra" / f"{tissue}_labels.csv", index_col="title")
-        annotations = {row.Index: (row.name, row.adduct) for row in labels.itertuples()}
-        for spectrum in mgf.read(str(shared_data / "spectra" / f"{tissue}.mgf"), use_index=False):
-            name, adduct = annotations[spectrum["params"]["title"]]
-            try:
-                found = fragmentation(parse(name), resolve_adduct(parse(name), adduct))
-            except LipidpropError:
-                continue
-            products = [product for product in found.monitored if product != found.precursor]
-            seen += [abs(spectrum["m/z array"] - product.mz).min() < 0.02 for product in products]
-    print(f"{sum(seen)} of {len(seen)} products are in the spectra")
+@pytest.fixture(scope="module")
+def benchmark(root):
+    return runpy.run_path(root / "scripts" / "benchmarks" / "products.py")
+
+
+def test_measured_spectra_show_the_products(benchmark, shared_data):
+    seen = benchmark["in_spectra"](shared_data)
     assert len(seen) > 1500
     assert sum(seen) / len(seen) > 0.95
 
 
-def test_a_published_method_uses_the_same_products(shared_data):
-    method = pd.read_csv(shared_data / "formats" / "skyline" / "transitions_mrm_whiley.csv")
-    agree = []
-    for name, precursor, product in method[["Precursor Name", "Precursor Mz", "Product Mz"]].to_numpy():
-        lipid = parse(name)
-        if ion := adduct_at(lipid.lipid_class, lipid.mass, precursor):
-            agree.append(any(abs(ours.mz - product) < 0.35 for ours in fragmentation(lipid, ion).monitored))
-    print(f"{sum(agree)} of {len(agree)} transitions agree")
+def test_a_published_method_uses_the_same_products(benchmark, shared_data):
+    agree = benchmark["in_method"](shared_data)
     assert sum(agree) / len(agree) > 0.95

@@ -1,4 +1,7 @@
-"""Known concentrations through isotope envelopes from an independent library. Run with -s for the figures."""
+"""Known concentrations through isotope envelopes from an independent library."""
+
+import runpy
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -8,37 +11,30 @@ from lipidprop import LipidpropError, LipidpropWarning, calibrate, quantify
 pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
 
 
-def by_class(features):
-    return {name: table.drop(columns=["class", "rt_min"]) for name, table in features.groupby("class")}
-
-
-def errors(result, truth):
-    found = result.set_index(["lipid", "sample"])["concentration"].reindex(truth.index)
-    return (100 * (found / truth - 1)).abs().fillna(float("inf"))
+SIMULATOR = runpy.run_path(Path(__file__).parents[3] / "scripts" / "benchmarks" / "simulated_study.py")
+errors = SIMULATOR["errors"]
 
 
 @pytest.fixture(scope="module")
-def study(simulate):
-    features, standards, truth = simulate(last_peak=3)
+def study():
+    features, standards, truth = SIMULATOR["simulate_study"](last_peak=3)
     return features.drop(columns="class"), standards, truth
 
 
 @pytest.mark.parametrize(
-    ("label", "design", "options", "low", "high"),
+    ("options", "low", "high"),
     [
-        ("envelopes up to M+3, M+2 corrected", {"last_peak": 3}, {}, 0, 1),
-        ("envelopes up to M+3, not corrected", {"last_peak": 3}, {"isotope_correction": False}, 20, 100),
-        ("whole envelopes, M+2 and M+4 corrected", {}, {"m4_correction": True}, 0, 1),
-        ("whole envelopes, M+2 corrected", {}, {}, 1, 3),
-        ("whole envelopes, not corrected", {}, {"isotope_correction": False}, 20, 100),
-        ("whole envelopes, the defaults", {}, {"monoisotopic_correction": False}, 5, 20),
+        ({"last_peak": 3}, 0, 1),
+        ({"last_peak": 3, "isotope_correction": False}, 20, 100),
+        ({"m4_correction": True}, 0, 1),
+        ({}, 1, 3),
+        ({"isotope_correction": False}, 20, 100),
+        ({"monoisotopic_correction": False}, 5, 20),
     ],
 )
-def test_recovery(simulate, label, design, options, low, high):
-    features, standards, truth = simulate(**design)
-    result = quantify(by_class(features), standards, **{"monoisotopic_correction": True} | options)
-    error = errors(result, truth)
-    print(f"\n{label}: {len(error)} values, median error {error.median():.2f}%, largest {error.max():.2f}%")
+def test_recovery(options, low, high):
+    error = SIMULATOR["recovery"](**{"monoisotopic_correction": True} | options)
+    assert len(error) == 212
     assert low <= error.max() < high
 
 

@@ -1,7 +1,12 @@
+"""Quantitation of a simulated study: known concentrations, through isotope envelopes from an independent library."""
+
+from typing import Any
+
 import IsoSpecPy
 import numpy as np
 import pandas as pd
-import pytest
+
+import lipidprop
 
 # Written out here, so that the simulation owes nothing to the package: the ion's carbons and hydrogens beyond
 # CnH2n-2d, its other atoms, the minute at which the class elutes, its standard, and its species' carbons.
@@ -14,7 +19,9 @@ CLASSES = {
 ELECTRON = 0.00054858
 
 
-def simulated_peaks(lipid_class, carbons, double_bonds, last_peak):
+def simulated_peaks(
+    lipid_class: str, carbons: int, double_bonds: int, last_peak: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Each isotopologue's m/z and share, from IsoSpecPy."""
     more_c, more_h, rest = CLASSES[lipid_class][:3]
     formula = f"C{carbons + more_c}H{2 * (carbons - double_bonds) + more_h}{rest}"
@@ -24,13 +31,16 @@ def simulated_peaks(lipid_class, carbons, double_bonds, last_peak):
     return mz[keep], shares[keep]
 
 
-def simulate_study(samples=("S1", "S2", "S3", "S4"), spread=3, last_peak=99, seed=0):
+def simulate_study(
+    samples: tuple[str, ...] = ("S1", "S2", "S3", "S4"), spread: float = 3, last_peak: int = 99, seed: int = 0
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.Series]:
     """A whole run at a resolution that merges each nominal mass, its standards, and the true concentrations.
 
     Chain lengths differ up to a hundredfold in amount, and the species of one length up to `spread`-fold.
     """
     random = np.random.default_rng(seed)
-    tables, truth = [], {}
+    tables = []
+    truth: dict[tuple[str, str], float] = {}
     for lipid_class, (*_, minute, (own_c, own_d, _, spiked), lengths) in CLASSES.items():
         amounts = {}
         for carbons in lengths:
@@ -39,7 +49,7 @@ def simulate_study(samples=("S1", "S2", "S3", "S4"), spread=3, last_peak=99, see
                 amounts[carbons, double_bonds] = level * spread ** random.uniform(-0.5, 0.5, len(samples))
         amounts[own_c, own_d] = np.full(len(samples), spiked)
         response = random.uniform(500, 2000, len(samples))
-        peaks = {}
+        peaks: dict[int, list[tuple[float, np.ndarray]]] = {}
         for (carbons, double_bonds), amount in amounts.items():
             if (carbons, double_bonds) != (own_c, own_d):
                 name = f"{lipid_class} {carbons}:{double_bonds}{';O2' * (lipid_class == 'SM')}"
@@ -51,12 +61,38 @@ def simulate_study(samples=("S1", "S2", "S3", "S4"), spread=3, last_peak=99, see
         for _, merged in sorted(peaks.items()):
             centre = np.average([mz for mz, _ in merged], weights=[values.sum() for _, values in merged])
             time = minute + random.uniform(-0.03, 0.03)
-            tables.append((lipid_class, centre, time, *sum(values for _, values in merged)))
+            tables.append((lipid_class, centre, time, *np.sum([values for _, values in merged], axis=0)))
     features = pd.DataFrame(tables, columns=["class", "m/z", "rt_min", *samples])
     standards = [(*row[4][2:], row[3]) for row in CLASSES.values()]
     return features, pd.DataFrame(standards, columns=["name", "concentration", "rt_min"]), pd.Series(truth)
 
 
-@pytest.fixture(scope="session")
-def simulate():
-    return simulate_study
+def errors(result: pd.DataFrame, truth: pd.Series) -> pd.Series:
+    """In percent. A concentration that is not reported is infinitely wrong."""
+    found = result.set_index(["lipid", "sample"])["concentration"].reindex(truth.index)
+    return (100 * (found / truth - 1)).abs().fillna(float("inf"))
+
+
+def recovery(last_peak: int = 99, **options: Any) -> pd.Series:
+    """The errors of `quantify` with these options, given a table for each class."""
+    features, standards, truth = simulate_study(last_peak=last_peak)
+    by_class = {name: table.drop(columns=["class", "rt_min"]) for name, table in features.groupby("class")}
+    return errors(lipidprop.quantify(by_class, standards, **options), truth)
+
+
+def measure() -> dict[str, pd.Series]:
+    share: dict[str, Any] = {"monoisotopic_correction": True}
+    found = {
+        "M+2 (the default)": recovery(),
+        "The monoisotopic share alone": recovery(isotope_correction=False, **share),
+        "M+2 and the monoisotopic share": recovery(**share),
+        "M+2, M+4 and the monoisotopic share": recovery(m4_correction=True, **share),
+        "Envelopes cut after M+3: the monoisotopic share alone": recovery(
+            3, isotope_correction=False, **share
+        ),
+        "Envelopes cut after M+3: M+2 and the monoisotopic share": recovery(3, **share),
+    }
+    return {
+        label: pd.Series({"Median error, %": error.median(), "Largest, %": error.max()})
+        for label, error in found.items()
+    }
