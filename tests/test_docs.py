@@ -1,4 +1,4 @@
-"""The examples of the README and the docs run, and their links lead somewhere."""
+"""The examples of the README and the docs run, the tutorial shows what they give, and links lead somewhere."""
 
 import os
 import re
@@ -6,22 +6,31 @@ import shlex
 import shutil
 import subprocess
 import sys
+from difflib import SequenceMatcher
+from importlib import import_module
 from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
 from typer.testing import CliRunner
 
+import lipidprop
 from lipidprop.cli.main import app
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^(?P<indent> *)```(?P<language>\w*)\n(?P<code>.*?)^ *```$", re.M | re.S)
 NOT_RUN = {"text", "console", "toml", "json", "csv"}
 # What only a shell understands, outside quotes.
 SHELL_SYNTAX = re.compile(r"[|&;<>$`*?(){}~]")
 
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+# A quantity, and not a part of a name or the number of a row.
+NUMBER = re.compile(r"(?<!row )(?<![\w:.])[-+]?\d[\d,]*(?:\.\d+)?(?![\w:])")
+
+
+def each_of(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
 def blocks(page):
@@ -55,7 +64,7 @@ def run_bash(code):
     assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 
-@every_page
+@each_of([page for page in PAGES if page != TUTORIAL])
 @pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
 def test_the_examples_run(page, tmp_path, monkeypatch):
     for folder in ("examples", "scripts"):
@@ -73,6 +82,60 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             )
 
 
+def is_near(shown, real):
+    """Within a fifth, or else within 0.1 for a measurement and 10 for a count."""
+    slack = 0.1 if "." in shown else 10
+    return float(shown.replace(",", "")) == pytest.approx(float(real.replace(",", "")), rel=0.2, abs=slack)
+
+
+def has_drifted(shown, real):
+    """Another machine may move the last digits and a word or two, but no more."""
+    words = [NUMBER.sub("#", text).replace("|", " ").split() for text in (shown, real)]
+    numbers = [NUMBER.findall(text) for text in (shown, real)]
+    return (
+        SequenceMatcher(None, *words, autojunk=False).ratio() < 0.85
+        or len(numbers[0]) != len(numbers[1])
+        or not all(map(is_near, *numbers))
+    )
+
+
+def test_the_tutorial_runs_and_shows_what_its_commands_give(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    tutorial, markdown = import_module("refresh_tutorial"), import_module("benchmarks.markdown")
+    assert {language for language, *_ in blocks(TUTORIAL)} == {"bash", "text"}  # it runs no others
+    real = tutorial.outputs(tmp_path, tutorial.run_commands(tmp_path))
+    drifted = {
+        name: text for name, text in real.items() if has_drifted(markdown.on_page(TUTORIAL, name), text)
+    }
+    assert drifted == {}, "run python scripts/refresh_tutorial.py, and reread the page"
+    assert tutorial.untrue_claims(tutorial.annotated(tmp_path)) == []
+
+
+@pytest.mark.parametrize(
+    ("real", "expected"),
+    [
+        ("Accepted 1,580 features, the first as PC 34:1 at 8.39 min.", False),
+        ("Accepted 1,100 features, the first as PC 34:1 at 8.41 min.", True),
+        ("Accepted 1,630 features, the first as PC 34:1 at 5.20 min.", True),
+        ("Rejected 1,630 features, the first as PE 37:1 at 8.41 min.", True),
+        ("", True),
+    ],
+)
+def test_drift_is_noticed(real, expected):
+    assert has_drifted("Accepted 1,630 features, the first as PC 34:1 at 8.41 min.", real) == expected
+
+
+def test_every_benchmark_has_its_place_on_the_page(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    evaluate = import_module("evaluate")
+    places = re.findall(r"<!-- (\S+) -->\n(?s:.*?)<!-- end -->", evaluate.PAGE.read_text(encoding="utf-8"))
+    assert sorted(places) == sorted(evaluate.QUICK | evaluate.SLOW)
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {lipidprop.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
 def prose(page):
     return FENCE.sub("", page.read_text(encoding="utf-8"))
 
@@ -82,7 +145,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.strip().lower()).replace(" ", "-") for heading in headings}
 
 
-@every_page
+@each_of(PAGES)
 def test_the_links_resolve(page):
     broken = []
     for link in re.findall(r"\]\((?![a-z]+:)([^)\s]+)\)", re.sub(r"`[^`\n]*`", "", prose(page))):
