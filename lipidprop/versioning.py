@@ -6,7 +6,7 @@ from typing import Any
 
 from lipidprop.errors import LipidpropError
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 
 
 def dump_versioned(kind: str, version: int, content: dict[str, Any]) -> str:
