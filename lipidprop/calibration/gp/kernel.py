@@ -11,6 +11,10 @@ from typing import Self
 import numpy as np
 from scipy.spatial.distance import cdist
 
+_CACHED_VALUES = 32_000
+# Below this share, the pairs that are in one group are worked out one by one.
+_FEW_PAIRS = 0.03
+
 
 @dataclass(frozen=True)
 class Points:
@@ -53,12 +57,25 @@ def covariance(terms: Iterable[Term], left: Points, right: Points) -> np.ndarray
         alike[term.same, term.smooth, term.length].append(term)
     for (same, smooth, length), group in alike.items():
         first, second = (np.hstack([_factor(term, points) for term in group]) for points in (left, right))
-        value = first @ second.T
-        shared = getattr(left, same)[:, None] == getattr(right, same) if same else True
-        if smooth:
-            fading = cdist(getattr(left, smooth) / length, getattr(right, smooth) / length)
-            value *= np.exp(np.negative(fading, out=fading), out=fading, where=shared)
-        np.add(total, value, out=total, where=shared)
+        near, far = (getattr(points, smooth) / length if smooth else first[:0] for points in (left, right))
+        # A few rows at a time, so that each pass over them finds them in the processor's cache.
+        step = max(1, _CACHED_VALUES // max(len(right), 1))
+        for rows in (slice(start, start + step) for start in range(0, len(left), step)):
+            shared = getattr(left, same)[rows, None] == getattr(right, same) if same else None
+            if shared is not None and np.count_nonzero(shared) < _FEW_PAIRS * shared.size:
+                row, column = np.divmod(np.flatnonzero(shared), len(right))
+                value = np.einsum("ij,ij->i", first[rows][row], second[column])
+                if smooth:
+                    value *= np.exp(-np.linalg.norm(near[rows][row] - far[column], axis=1))
+                total[rows][row, column] += value
+                continue
+            value = np.dot(first[rows], second.T)
+            if smooth:
+                fading = cdist(near[rows], far)
+                value *= np.exp(np.negative(fading, out=fading), out=fading)
+            if shared is not None:
+                value *= shared
+            total[rows] += value
     return total
 
 
