@@ -30,6 +30,8 @@ CARRIERS = {
     "Cer {};O3/16:0": 2,
 }
 CARBONS = range(2, 39)
+# A lipid's core differs with a double bond at carbon 2 or 3, and with the kind of base.
+NEAR_THE_HEAD = ("16:0", "11:3", "12:3")
 BASES = ("18:0;O2", "18:1;O2", "18:0;O3", "18:1;O3")
 
 
@@ -41,6 +43,10 @@ def names() -> Iterator[str]:
     for name, row in CLASSES.items():
         for link in ("acyl", "ether", "vinyl") if row.sn_slots else ("acyl",):
             yield from enumerate_lipids(name, link=link)
+        if row.sn_slots and len(row.slots) <= 3:
+            yield from (
+                f"{name} {'/'.join(chains)}" for chains in product(NEAR_THE_HEAD, repeat=len(row.slots))
+            )
         if row.has_base:
             yield from enumerate_lipids(name, oxygens=3)
             yield from (f"{name} {base}/{acyl}" for base, acyl in product(BASES, ("24:0", "24:0;O")))

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -17,10 +17,19 @@ from lipidprop.models.support import Support
 
 # A model predicts how far log CCS lies from this power law of the ion's mass, in tenths.
 _LOG_CCS_AT_TYPICAL_MASS, _CCS_EXPONENT, CCS_UNIT = 5.63, 0.5, 0.1
+# Rows run through a model at once, so that its layers stay in the processor's cache.
+_CHUNK = 256
 
 
 def typical_log_ccs(ion_features: np.ndarray) -> np.ndarray:
     return _LOG_CCS_AT_TYPICAL_MASS + _CCS_EXPONENT * ion_features[:, 0]
+
+
+def _in_chunks(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
+    starts = range(0, max(len(arrays[0]), 1), _CHUNK)
+    return np.concatenate(
+        [function(*(array[start : start + _CHUNK] for array in arrays)) for start in starts]
+    )
 
 
 def rt_index(index: np.ndarray) -> np.ndarray:
@@ -58,7 +67,11 @@ class Scaling:
         return cls(centre, scale, low - (high - low) / 2, high + (high - low) / 2)
 
     def __call__(self, features: np.ndarray) -> np.ndarray:
-        return np.nan_to_num((np.clip(features, self.low, self.high) - self.centre) / self.scale)
+        scaled = np.clip(features, self.low, self.high)
+        scaled -= self.centre
+        scaled /= self.scale
+        scaled[np.isnan(scaled)] = 0.0
+        return scaled
 
 
 @dataclass(frozen=True)
@@ -110,13 +123,13 @@ class Model(ABC):
         return self.scaling(self.featuriser.of_lipids(lipids))
 
     def elution(self, inputs: np.ndarray) -> Elution:
-        outputs = self._elution_outputs(inputs)
+        outputs = _in_chunks(self._elution_outputs, inputs)
         return Elution(outputs[:, 0], outputs[:, 1], outputs[:, 2:])
 
     def log_ccs(self, inputs: np.ndarray, lipids: Sequence[Lipid], ions: Sequence[Adduct]) -> np.ndarray:
         """On the drift-tube scale. `inputs` has one row for each lipid and ion."""
         ion_features = self.featuriser.of_ions(lipids, ions)
-        return typical_log_ccs(ion_features) + CCS_UNIT * self._ccs_output(inputs, ion_features)
+        return typical_log_ccs(ion_features) + CCS_UNIT * _in_chunks(self._ccs_output, inputs, ion_features)
 
     def _linear(self, layer: str, *inputs: np.ndarray) -> np.ndarray:
         return np.hstack(inputs) @ self.weights[f"{layer}.weight"].T + self.weights[f"{layer}.bias"]

@@ -4,13 +4,13 @@ lipidprop.training.network defines and trains it. A test holds the two to the sa
 """
 
 import numpy as np
-from scipy.special import expit
 
 from lipidprop.models.model import Model
 
 
 def _silu(values: np.ndarray) -> np.ndarray:
-    return values * expit(values)
+    half = values / 2
+    return half + half * np.tanh(half)  # x · sigmoid(x), by the function that NumPy is quickest at
 
 
 class Net(Model):

@@ -1,10 +1,10 @@
 """How fast names become calibrations and scores. The measurements in it are simulated."""
 
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +23,12 @@ run()
 """
 
 
-def seconds(action: Callable[..., object], *arguments: object) -> float:
-    start = time.perf_counter()
-    action(*arguments)
-    return time.perf_counter() - start
+def cpu_seconds(*arguments: object) -> float:
+    """Of a new Python process."""
+    before = os.times()
+    python(*arguments)
+    after = os.times()
+    return after.children_user + after.children_system - before.children_user - before.children_system
 
 
 def python(*arguments: object) -> str:
@@ -50,15 +52,24 @@ def simulated_run(names: list[str]) -> pd.DataFrame:
     )
 
 
+def calibrating(run: pd.DataFrame) -> dict[str, str]:
+    figures = {}
+    for what, standards in (
+        ("RT", run[["name", "rt_min"]][:15]),
+        ("RT", run[["name", "rt_min"]][:5000]),
+        ("RT and CCS", run[5000:10_000]),
+    ):
+        start = time.process_time()
+        lipidprop.calibrate(standards)
+        figures[f"Calibrate {what} on {len(standards):,} standards"] = (
+            f"{time.process_time() - start:.2f} s of CPU"
+        )
+    return figures
+
+
 def measure() -> dict[str, str]:
     run = simulated_run(distinct_names())
-    figures = {
-        f"Calibrate RT on {size:,} standards": f"{seconds(lipidprop.calibrate, run[['name', 'rt_min']][:size]):.2f} s"
-        for size in (15, 5000)
-    }
-    figures["Calibrate RT and CCS on 5,000 standards"] = (
-        f"{seconds(lipidprop.calibrate, run[5000:10_000]):.1f} s"
-    )
+    figures = calibrating(run)
     with tempfile.TemporaryDirectory() as scratch:
         standards, candidates, output = (Path(scratch) / name for name in ("s.csv", "c.csv", "o.csv"))
         run[:15].to_csv(standards, index=False)
@@ -76,9 +87,9 @@ def measure() -> dict[str, str]:
             figures[label] = f"{time.perf_counter() - start:.0f} s, {memory:.2f} GB"
     example = ["predict", EXAMPLES / "serum_lipids.csv", "--standards", EXAMPLES / "serum_standards.csv"]
     figures["`lipidprop predict` on the serum example, from a cold start"] = (
-        f"{seconds(python, '-m', 'lipidprop', *example):.1f} s"
+        f"{cpu_seconds('-m', 'lipidprop', *example):.1f} s of CPU"
     )
-    figures["`lipidprop --help`"] = f"{seconds(python, '-m', 'lipidprop', '--help'):.2f} s"
+    figures["`lipidprop --help`"] = f"{cpu_seconds('-m', 'lipidprop', '--help'):.2f} s of CPU"
     return figures
 
 

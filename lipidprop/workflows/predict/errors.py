@@ -47,7 +47,7 @@ def _errors(
     scale: np.ndarray, error: np.ndarray, measured: np.ndarray, ends: pd.DataFrame, is_standard: np.ndarray
 ) -> Errors:
     # Counted by distinct scale, as a large table repeats its lipids.
-    scales, counts = np.unique(scale[~is_standard], return_counts=True)
+    scales, counts = np.unique(scale[~is_standard].round(4), return_counts=True)
     expected, judged = median_error(scales, counts), np.isfinite(error) & ~is_standard
     if not judged.any():
         return Errors(expected, np.nan, 0, np.nan)

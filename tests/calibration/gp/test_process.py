@@ -30,6 +30,17 @@ def test_variance_is_the_diagonal_of_covariance():
     np.testing.assert_allclose(variance(TERMS, points), covariance(TERMS, points, points).diagonal())
 
 
+@pytest.mark.parametrize("groups", [3, 200])
+def test_covariance_is_its_formula_however_few_share_a_group(groups):
+    random = np.random.default_rng(0)
+    x, group = random.normal(size=(300, 2)), random.integers(groups, size=300)
+    points, term = Line(np.ones(300), x, group), Term("all", 0.5, "group", "x", "x", 2.0)
+    expected = (
+        0.25 * (group[:, None] == group) * (x @ x.T) * np.exp(-np.linalg.norm(x[:, None] - x, axis=2) / 2)
+    )
+    np.testing.assert_allclose(covariance([term], points, points), expected, atol=1e-12)
+
+
 @pytest.mark.parametrize("standards", [0, 3, 30])
 def test_intervals_are_honest_when_the_prior_is_true(standards):
     held = []
