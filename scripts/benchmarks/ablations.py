@@ -105,5 +105,8 @@ def training_labs(data: Path) -> str:
     rows = {}
     for kind, name in (("gradient", "Reversed-phase RT"), ("hilic", "HILIC RT"), ("mobility", "CCS")):
         found = figures(labs, kind, 5).groupby("standards").mean()
-        rows[f"{name}: error"], rows[f"{name}: sound rows held, %"] = found["error"], 100 * found["coverage"]
+        rows[f"{name}: error"], rows[f"{name}: inside the 90% interval, %"] = (
+            found["error"],
+            100 * found["coverage"],
+        )
     return table(pd.DataFrame(rows).T.add_suffix(" standards"), "Left-out training labs")

@@ -61,9 +61,9 @@ def errors(data: Path) -> str:
 def intervals(data: Path) -> str:
     network = {benchmark: results(data, benchmark)["Network"] for benchmark in BENCHMARKS}
     with_rt = pd.concat([result for benchmark, result in network.items() if benchmark != "CCS"])
-    rows = {"All RT: rows held, %": coverage(with_rt)}
+    rows = {"All RT: values inside, %": coverage(with_rt)}
     for benchmark, result in network.items():
-        rows[f"{benchmark}: rows held, %"] = coverage(result)
+        rows[f"{benchmark}: values inside, %"] = coverage(result)
         rows[f"{benchmark}: width, {BENCHMARKS[benchmark][1]}"] = headline(result, "width")
     return table(pd.DataFrame(rows).T.sort_index(axis=1).add_suffix(" standards"), "90% intervals", 1)
 
