@@ -13,6 +13,7 @@ from lipidprop.chem.ions.adducts import Adduct, parse_adduct
 from lipidprop.errors import LipidpropError
 
 POLARITIES = ("positive", "negative")
+SIGNS = {"positive": 1, "negative": -1, "": 0}
 
 
 @dataclass(frozen=True, eq=False)

@@ -147,3 +147,6 @@ def atomic_mass(symbol: str) -> float:
         if mass:
             return mass
     raise LipidpropError(f"{symbol!r} is not an element or a known isotope")
+
+
+H2 = Formula.parse("H2")  # what one more double bond takes away

@@ -28,7 +28,6 @@ _VERDICTS = {verdict.name.lower(): verdict for verdict in Verdict} | {
     "accept": Verdict.CONFIRMED,
     "reject": Verdict.MISSING,
 }
-_POLARITIES = {"+": "positive", "p": "positive", "-": "negative", "n": "negative"}
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,6 @@ def read_peak_areas(table: Table, *, samples: str | Sequence[str] | None = None)
     found = np.add.reduceat(~np.isnan(areas[order]), starts, dtype=np.int32)
     summed = np.where(found > 0, np.add.reduceat(np.nan_to_num(areas[order]), starts), np.nan)
     worst = np.maximum.reduceat(np.where(np.isnan(areas), 0, verdicts)[order], starts)
-    about["polarity"] = [_POLARITIES.get(text[:1].lower(), "") for text in about["polarity"]]
     fields = ["name", "smiles", "adduct", "polarity", "standard", "mz", "rt_min", "count"]
     peaks = [NamedPeak(*values) for values in about[fields].itertuples(index=False)]
     log.info("%s: %d named peaks in %d samples: %s", table.source, *summed.shape, listing(traces.samples, 6))

@@ -8,39 +8,15 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.cells import NUMBER, blank_text, map_text, meaning, sample, share, tidy
+from lipidprop.io.areas.headers import AREA, SAMPLE, STANDARD, is_total, named_standards, texts
+from lipidprop.io.cells import NUMBER, map_text, sample, share, tidy
 from lipidprop.io.tables.columns import listing
 from lipidprop.io.tables.formats import header_key
 from lipidprop.io.tables.intensities import chosen_names, column_values, detected_samples
 from lipidprop.io.tables.table import Table
 from lipidprop.messages import warn, warn_of
 
-_AREA = (
-    *(
-        "area",
-        "peak area",
-        "total area",
-        "sum total area",
-        "total area fragment",
-        "total area MS1",
-        "area counts",
-    ),
-    *("response", "resp", "intensity", "abundance", "height", "peak height"),
-)
-_SAMPLE = (
-    *("sample", "sample name", "replicate name", "replicate", "sample id", "file name", "data file"),
-    *("raw data filename", "analysis id", "injection", "file"),
-)
 _SAMPLE_TYPE = ("sample type", "qc type", "type")
-_STANDARD = (
-    "internal standard",
-    "internal standard name",
-    "ISTD",
-    "ISTD name",
-    "IS",
-    "IS name",
-    "ISTD compound name",
-)
 _PRODUCT = (
     "product m/z",
     "product ion",
@@ -76,9 +52,8 @@ _DESCRIPTIVE = re.compile(
 class Traces:
     """A trace is one transition of one lipid, or its only peak. Each array has a row for each."""
 
-    about: (
-        pd.DataFrame
-    )  # row, name, smiles, adduct, polarity, precursor, product, repeat, standard, mz, rt_min
+    # Columns: row, name, smiles, adduct, polarity, precursor, product, repeat, standard, mz, rt_min.
+    about: pd.DataFrame
     samples: list[str]
     areas: np.ndarray  # one column for each sample; NaN for none
     verdicts: np.ndarray | None  # likewise, if the table has them
@@ -91,11 +66,11 @@ IDENTITY = ["name", "smiles", "adduct", "polarity", "precursor", "product"]
 
 def is_long(table: Table) -> bool:
     """Whether each sample has rows of its own."""
-    column = table.find(*_SAMPLE)
+    column = table.find(*SAMPLE)
     if column is None or column in table.columns.values():
         return False
     # Numbers under "Sample" may be the areas of the only one.
-    return table.find(*_AREA) is not None or share(sample(table.original[column]), NUMBER.fullmatch) < 0.5
+    return table.find(*AREA) is not None or share(sample(table.original[column]), NUMBER.fullmatch) < 0.5
 
 
 def has_transitions(table: Table) -> bool:
@@ -109,26 +84,18 @@ def read_traces(table: Table, samples: str | Sequence[str] | None) -> Traces:
     return _from_long(table, rows, samples) if is_long(table) else _from_wide(table, rows, samples)
 
 
-def _texts(table: Table, *headers: str) -> pd.Series:
-    column = table.find(*headers)
-    return map_text(table.original[column], meaning) if column else blank_text(len(table))
-
-
 def _described(table: Table) -> pd.DataFrame:
     """The rows that name a peak and count towards its area."""
     is_setting = has_transitions(table) or not table.mz_is_measured
-    rows = table.fields[["name", "smiles", "adduct", "mz", "rt_min"]].assign(
+    rows = table.fields[["name", "smiles", "adduct", "polarity", "mz", "rt_min"]].assign(
         row=np.arange(len(table)),
-        polarity=_texts(table, "polarity", "ion polarity"),
         precursor=table.fields["mz"].round(2).fillna(0) if is_setting else 0.0,
-        product=_texts(table, *_PRODUCT),
-        standard=_texts(table, *_STANDARD),
-        verdict=_texts(table, "verdict"),
+        product=texts(table, *_PRODUCT),
+        standard=named_standards(table),
+        verdict=texts(table, "verdict"),
     )
-    # Under "IS" a column may only tick the standards.
-    rows.loc[rows["standard"].str.fullmatch(r"(?i)true|false|yes|no|[xyn01]"), "standard"] = ""
-    is_qualifier = (_texts(table, "quantitative").str.lower() == "false") | (
-        _texts(table, "transition") == "qualifier"
+    is_qualifier = (texts(table, "quantitative").str.lower() == "false") | (
+        texts(table, "transition") == "qualifier"
     )
     is_spoiled = table.problems.str.startswith("the row ")
     spoiled = (f"{table.where(row)}: {table.problems[row]}" for row in np.flatnonzero(is_spoiled).tolist())
@@ -137,11 +104,6 @@ def _described(table: Table) -> pd.DataFrame:
     if rows.empty:
         raise LipidpropError(f"{table.source} has no row that names a lipid.")
     return rows.reset_index(drop=True)
-
-
-def _is_total(header: str) -> bool:
-    """Skyline's Total Area is a precursor's, and stands in the row of each of its transitions."""
-    return "total area" in header.lower()
 
 
 def _areas(table: Table, columns: list[str], rows: pd.DataFrame) -> np.ndarray:
@@ -163,7 +125,7 @@ def _from_wide(table: Table, rows: pd.DataFrame, patterns: str | Sequence[str] |
             f"'area'. Its columns: {listing(list(table.original.columns))}."
         )
     areas = _areas(table, list(columns), rows)
-    if all(_is_total(header) for header in columns):
+    if all(is_total(header) for header in columns):
         rows = rows.assign(product="")
         is_new = ~rows.assign(areas=[row.tobytes() for row in areas]).duplicated([*IDENTITY, "areas"])
         rows, areas = rows[is_new], areas[is_new.to_numpy()]
@@ -188,22 +150,22 @@ def _sample_columns(table: Table, *, is_chosen: bool) -> dict[str, str]:
             return marked
     if is_chosen:
         return {header: header for header in headers}
-    if area := table.find(*_AREA):
+    if area := table.find(*AREA):
         return {area: area}
     try:
         columns = detected_samples(table)
     except LipidpropError:  # an export whose samples have no mark
         columns = {header: header for header in table.abundances}
-    known = {table.find(*_STANDARD), table.find("verdict")}
+    known = {table.find(*STANDARD), table.find("verdict")}
     return {
         h: name for h, name in columns.items() if h not in known and not _DESCRIPTIVE.fullmatch(header_key(h))
     }
 
 
 def _from_long(table: Table, rows: pd.DataFrame, patterns: str | Sequence[str] | None) -> Traces:
-    sample_column = table.find(*_SAMPLE)
+    sample_column = table.find(*SAMPLE)
     chosen = [column for column in table.abundances if column != sample_column]  # also by --column intensity
-    area = chosen[0] if len(chosen) == 1 else table.find(*_AREA)
+    area = chosen[0] if len(chosen) == 1 else table.find(*AREA)
     if area is None:
         raise LipidpropError(
             f"{table.source} has a row for each sample, but no column of areas. "
@@ -212,12 +174,12 @@ def _from_long(table: Table, rows: pd.DataFrame, patterns: str | Sequence[str] |
     places = rows["row"].to_numpy()
     rows = rows.assign(
         sample=map_text(table.original[sample_column], tidy).array.take(places),
-        type=_texts(table, *_SAMPLE_TYPE).array.take(places),
+        type=texts(table, *_SAMPLE_TYPE).array.take(places),
         area=_areas(table, [area], rows)[:, 0],
     )
     if patterns:
         rows = rows[rows["sample"].isin(chosen_names(list(rows["sample"].unique()), patterns, table.source))]
-    if _is_total(area):
+    if is_total(area):
         rows = rows.assign(product="").drop_duplicates([*IDENTITY, "sample", "area"])
     elif table.format == "skyline" and not has_transitions(table):
         rows = rows.assign(product=rows.groupby([*IDENTITY, "sample"]).cumcount().astype(str))

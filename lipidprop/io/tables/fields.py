@@ -24,7 +24,7 @@ _UNANNOTATED = (
 )
 _ADDUCT_SEPARATOR = re.compile(r"\s*[,;|]\s*")
 _POLARITIES = {
-    "positive": re.compile(r"\bpos(?:itive)?\b|^(?:esi ?)?\(?\+1?\)?$|^[p1]$"),
+    "positive": re.compile(r"\bpos(?:itive)?\b|^(?:esi ?)?\(?\+1?\)?$|^p$"),
     "negative": re.compile(r"\bneg(?:ative)?\b|^(?:esi ?)?\(?[-−–]1?\)?$|^n$"),
 }
 # Below any ion's CCS in Å², and above any in nm² or as 1/K0.
@@ -92,7 +92,9 @@ class FieldReader:
             is_id = "mz" in self.columns and FEATURE_ID.fullmatch(text)
             return "" if is_id or unannotated.match(text) else text
 
-        cleaners = {"name": lipid_name, "adduct": _adduct, "role": _role, "polarity": _polarity}
+        if name == "polarity":
+            return _polarities(self.frame[column])
+        cleaners = {"name": lipid_name, "adduct": _adduct, "role": _role}
         return map_text(self.frame[column], cleaners.get(name, meaning))
 
     def _name_by_group(self, fields: pd.DataFrame) -> None:
@@ -249,6 +251,12 @@ def _adduct(cell: Any) -> str:
 
 def _role(cell: Any) -> str:
     return ROLES.get(tidy(cell).lower(), "")
+
+
+def _polarities(cells: pd.Series) -> pd.Series:
+    """A bare 1 is positive only beside -1. Beside 0 it is positive in mzR, and negative in LabSolutions."""
+    named, texts = map_text(cells, _polarity), map_text(cells, tidy)
+    return named.mask(texts == "1", "positive") if texts.isin(["-1", "−1"]).any() else named
 
 
 def _polarity(cell: Any) -> str:

@@ -28,7 +28,7 @@ def peak_mark(name: str) -> str:
 
 
 def read_target(name: str, smiles: str = "", adduct: str = "") -> Entry:
-    """As `read_entry`, also for a name that ends in letters which the reader does not know: PC 40:3ab."""
+    """As `read_entry`, also for a name that ends in letters which the reader does not know: PC 40:3cd."""
     entry, mark = read_entry(name, smiles, adduct), peak_mark(name)
     if entry.lipid is None and mark.isalpha() and name.endswith(mark):
         bare = read_entry(name.removesuffix(mark), smiles, adduct)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lipidprop.chem.classes import POLARITIES
 from lipidprop.chem.ions.transitions import ANIONS, mrm_ion
 from lipidprop.chem.names.reader import resolve_adduct
 from lipidprop.io.tables.table import Table
@@ -39,7 +38,7 @@ class Request:
 
 
 def read_requests(table: Table, adduct: str | None, polarity: str | None, anion: str) -> list[Request]:
-    fields, signs = table.fields, tabled.stated_signs(table)
+    fields, polarities = table.fields, table.fields["polarity"].tolist()
     stated = tabled.read_rows(table) if tabled.product_column(table) else None
     entries: dict[tuple[str, str, str], Entry] = {}
     requests: dict[object, Request] = {}
@@ -54,10 +53,12 @@ def read_requests(table: Table, adduct: str | None, polarity: str | None, anion:
             entry = entries.get(texts) or entries.setdefault(texts, read_target(*texts))
         lipid = entry.lipid
         if lipid and not entry.error and not entry.ion:
-            if signs[row] or not adduct:
-                ion = mrm_ion(lipid, POLARITIES[int(signs[row] < 0)] if signs[row] else polarity, anion)
+            if polarities[row] or not adduct:
+                ion = mrm_ion(lipid, polarities[row] or polarity, anion)
                 took_anion |= {lipid.lipid_class} if ion.name == ANIONS[anion] else set()
-            entry = replace(entry, ion=ion if signs[row] or not adduct else resolve_adduct(lipid, adduct))
+            else:
+                ion = resolve_adduct(lipid, adduct)
+            entry = replace(entry, ion=ion)
         if problem := table.problems[row]:
             noted = replace(entry, remark=join_notes(entry.remark, f"{problem}, so it was not used"))
             entry = noted if lipid else replace(entry, error=problem)

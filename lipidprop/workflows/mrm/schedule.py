@@ -8,6 +8,7 @@ import pandas as pd
 from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.errors import LipidpropError
+from lipidprop.io.areas.headers import named_standards
 from lipidprop.io.tables.table import TableSource, read_table
 from lipidprop.messages import join_notes, log, warn, warn_of
 from lipidprop.models.checkpoint import ModelSource, load_model
@@ -17,7 +18,6 @@ from lipidprop.workflows.mrm import settings
 from lipidprop.workflows.mrm.feasibility import Demand, Timing, plan
 from lipidprop.workflows.mrm.listing import list_transitions
 from lipidprop.workflows.mrm.requests import carried_columns, read_requests, stated_energies
-from lipidprop.workflows.mrm.rows import named_standards
 from lipidprop.workflows.mrm.standards import internal_standards
 from lipidprop.workflows.mrm.targets import Target, make_targets
 from lipidprop.workflows.mrm.windows import Windows, make_windows
@@ -107,7 +107,8 @@ def schedule_mrm(
     requests = read_requests(table, adduct, polarity, anion)
     targets = make_targets([one.name for one in requests], [one.entry for one in requests], fits, loaded)
 
-    times, named = table.fields["rt_min"].to_numpy(), named_standards(table, table.fields["name"]).to_numpy()
+    times = table.fields["rt_min"].to_numpy()
+    named = named_standards(table, ticked=table.fields["name"]).to_numpy()
     measured = np.array([_time(times[one.rows]) if measured_times else np.nan for one in requests])
     windows = make_windows(targets, measured, window_coverage, peak_width, drift_min)
     named_first = [next(filter(None, named[one.rows]), "") for one in requests]

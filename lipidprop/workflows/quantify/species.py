@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from lipidprop.chem.classes import CLASSES
-from lipidprop.chem.formula import Formula
+from lipidprop.chem.formula import H2, Formula
 from lipidprop.chem.ions.adducts import Adduct
 from lipidprop.chem.ions.isotopes import Envelope, ion_envelope
 from lipidprop.chem.lipid import Lipid
@@ -18,7 +18,6 @@ from lipidprop.chem.names.reader import parse
 from lipidprop.chem.species import enumerate_lipids
 
 _SUBCLASSES = tomllib.loads(files(__package__).joinpath("subclasses.toml").read_text(encoding="utf-8"))
-_H2 = Formula.parse("H2")
 # How far beyond a class's usual range a rare species is sought, in carbons for each chain.
 _MORE_CARBONS = 2
 
@@ -31,7 +30,7 @@ def key_of(lipid: Lipid) -> Key:
 
 
 def less_saturated(lipid: Lipid, double_bonds: int = 1) -> Key:
-    return lipid.lipid_class, str(Formula.parse(lipid.formula) - _H2 * double_bonds)
+    return lipid.lipid_class, str(Formula.parse(lipid.formula) - H2 * double_bonds)
 
 
 @dataclass(frozen=True)

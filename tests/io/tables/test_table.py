@@ -387,3 +387,17 @@ def test_any_bytes_give_a_table_or_our_own_error(data):
         return
     assert len(table.fields) == len(table.original) == len(table.problems)
     assert table.original.columns.is_unique
+
+
+@pytest.mark.parametrize(
+    ("cells", "polarities"),
+    [
+        (["ESI+", "neg"], ["positive", "negative"]),
+        ([1, -1], ["positive", "negative"]),
+        ([1, 0], ["", ""]),
+        ([1, 1], ["", ""]),
+    ],
+)
+def test_a_bare_1_is_a_polarity_only_beside_minus_1(cells, polarities):
+    table = read_table(pd.DataFrame({"name": ["PC 34:1", "PE 34:1"], "polarity": cells}))
+    assert table.fields["polarity"].tolist() == polarities

@@ -184,3 +184,9 @@ def test_a_time_that_cannot_be_read_is_noted(calibration):
         "predicted",
         True,
     )
+
+
+def test_a_row_states_its_polarity_and_standard_as_in_any_table():
+    rows = schedule_mrm("name,ESI mode,IS name\nPC 16:0/18:1,ESI-,PC 14:0/14:0\nPC 14:0/14:0,ESI-,\n")
+    assert set(rows["ion"]) == {"[M+HCOO]-"}
+    assert set(rows["internal_standard"]) == {"PC 14:0/14:0"}
