@@ -9,13 +9,13 @@ import streamlit as st
 
 import lipidprop
 from lipidprop.app.calls import attempt, run, say
+from lipidprop.io.write.xlsx import XLSX_ROWS
 from lipidprop.workflows.export import export_bytes
 from lipidprop.workflows.report.figures import calibration_figures, result_figures
 from lipidprop.workflows.report.listings import how_to_read, listing, result_listing, standards_listing
 from lipidprop.workflows.report.widgets import asset, plot_html
 
 _MOST_CELLS = 1_000_000
-_XLSX_ROWS = 1_048_575
 _WORKBOOKS = (".xls", ".xlsx", ".xlsm", ".xlsb", ".ods")
 _FIGURES_AT_ONCE = 6
 # Streamlit calls this at every click. Left alone, a table keeps its filters.
@@ -89,7 +89,7 @@ def download(
 
 
 def table_downloads(result: pd.DataFrame, stem: str) -> None:
-    if len(result) <= _XLSX_ROWS:
+    if len(result) <= XLSX_ROWS:
         download("Excel", f"{stem}.xlsx", export_bytes, result, suffix=".xlsx")
     download("CSV", f"{stem}.csv", export_bytes, result)
 

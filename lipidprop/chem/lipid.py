@@ -90,6 +90,11 @@ class Lipid:
         return sum([chain.oxygens for chain in self.chains])
 
     @property
+    def ethers(self) -> list[str]:
+        """The links, "ether" or "vinyl", of the chains that have one of them."""
+        return [chain.link for chain in self.chains if chain.link in LINK_PREFIXES]
+
+    @property
     def chains_known(self) -> bool:
         """False when the chains were guessed from a sum."""
         return self.level != "species"

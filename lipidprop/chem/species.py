@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations_with_replacement, product
 
 from lipidprop.chem.classes import CLASSES, LipidClass, find_class, find_head
-from lipidprop.chem.lipid import oxygen_text
+from lipidprop.chem.lipid import LINK_PREFIXES, oxygen_text
 from lipidprop.chem.names.reader import parse
 from lipidprop.chem.names.sums import chain_costs, slot_profile
 from lipidprop.chem.names.trivial import compounds
@@ -12,7 +12,7 @@ from lipidprop.errors import LipidpropError
 
 Counts = int | Iterable[int] | None
 
-_ETHER_PREFIXES = {"acyl": "", "ether": "O-", "vinyl": "P-"}
+_ETHER_PREFIXES = {"acyl": "", **LINK_PREFIXES}
 _RAREST_CHAIN = 34  # the highest cost in data/chains.toml that molecular species are made from
 
 

@@ -37,7 +37,9 @@ Fdr = Annotated[
 Mix = Annotated[
     str | None,
     typer.Option(
-        "--mix", metavar="NAME", help="Find this mix of standards: splash, equisplash or ultimatesplash."
+        "--mix",
+        metavar="NAME",
+        help="The mix of standards in the sample: splash, equisplash or ultimatesplash.",
     ),
 ]
 Anion = Annotated[

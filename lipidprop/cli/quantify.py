@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from lipidprop.cli.calibration_options import Coverage, ModelName, SavedCalibration
-from lipidprop.cli.options import Anion, Polarity, ReadingOptions, option, with_option_groups
+from lipidprop.cli.options import Anion, Mix, Polarity, ReadingOptions, option, with_option_groups
 from lipidprop.errors import LipidpropError
 
 _WINDOW = re.compile(r"(.+)=\s*(\d+(?:[.,]\d+)?)\s*[-–:]\s*(\d+(?:[.,]\d+)?)\s*")
@@ -27,9 +27,7 @@ def quantify(
         Path | None,
         option("--standards", "FILE", "The internal standards: name, concentration and unit."),
     ] = None,
-    mix: Annotated[
-        str | None, option("--mix", "NAME", "A commercial mix of standards, such as EquiSPLASH.")
-    ] = None,
+    mix: Mix = None,
     dilution: Annotated[
         float, option("--dilution", "N", "The volume of sample over that of the standards added to it.")
     ] = 1.0,

@@ -8,13 +8,13 @@ from itertools import product
 from lipidprop.chem.classes import LipidClass
 from lipidprop.chem.data_files import load
 from lipidprop.chem.limits import MAX_CHAIN_CARBONS
+from lipidprop.chem.lipid import LINK_PREFIXES
 from lipidprop.chem.names.grammar import Stated
 from lipidprop.chem.structure.chains import is_possible
 from lipidprop.errors import LipidpropError
 
 _Split = tuple[tuple[int, int], ...]
 _ETHERS = {"O-": ["ether"], "P-": ["vinyl"], "dO-": ["ether"] * 2, "tO-": ["ether"] * 3}
-_PREFIXES = {"ether": "O-", "vinyl": "P-"}
 _LINKS = {"ether": "ether", "vinyl": "vinyl", "base": "base", "phytobase": "base"}
 _UNLISTED_COST = 50
 _SHORTEST_ACYLCERAMIDE = 56
@@ -68,7 +68,7 @@ def split_sum(total: Stated, row: LipidClass, slots: tuple[int, ...]) -> list[St
         raise LipidpropError(f"no {len(slots)} chains of {row.head} add up to {total}")
     chains = [Stated(*counts) for counts in split]
     for i, link in enumerate(ethers):
-        chains[i] = chains[i]._replace(prefix=_PREFIXES[link])
+        chains[i] = chains[i]._replace(prefix=LINK_PREFIXES[link])
     if base_oxygens:
         chains[0] = chains[0]._replace(oxygens=base_oxygens)
     if not oxygens and not ester:

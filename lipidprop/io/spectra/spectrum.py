@@ -1,11 +1,13 @@
 """One MS/MS spectrum, whatever file it came from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from lipidprop.chem.classes import SIGNS
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,10 @@ class Spectrum:
     charge: int = 0  # its size; 0 if not stated
     sign: int = 0  # 1 or -1; 0 if not stated
     rt_min: float = math.nan
+
+    def in_polarity(self, polarity: str | None) -> "Spectrum":
+        """The user's polarity comes before the file's."""
+        return replace(self, sign=SIGNS[polarity]) if polarity else self
 
 
 def make_spectrum(

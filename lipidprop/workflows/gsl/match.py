@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -64,8 +63,7 @@ def match_gsl(
 
     rows = []
     for number, spectrum in enumerate(read_spectra(files, encoding=encoding), 1):
-        if polarity:
-            spectrum = replace(spectrum, sign=1 if polarity == "positive" else -1)
+        spectrum = spectrum.in_polarity(polarity)
         result = None if spectrum.problem else identify(spectrum, library, precursor, fragment)
         rows.append(row_of(spectrum, result))
         if result and plots is not None:

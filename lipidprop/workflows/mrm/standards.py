@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from math import isnan
 
-from lipidprop.chem.lipid import LINK_PREFIXES, Lipid
 from lipidprop.messages import warn_of
 from lipidprop.workflows.entries import read_entry
 from lipidprop.workflows.mrm.targets import Target
@@ -32,11 +31,11 @@ def internal_standards(targets: Sequence[Target], named: Sequence[str], times: S
         entry = targets[index].entry
         if not entry.lipid or not entry.ion:
             return ""
-        links, polarity = _ethers(entry.lipid), entry.ion.polarity
+        links, polarity = entry.lipid.ethers, entry.ion.polarity
 
         def distance(other: int) -> tuple[bool, bool, int, float]:
             theirs, gap = targets[other].entry, abs(times[other] - times[index])
-            unlike = _ethers(theirs.lipid)
+            unlike = theirs.lipid.ethers if theirs.lipid else []
             kind = (unlike != links) + (bool(unlike) != bool(links))
             return other != index, theirs.ion != entry.ion, kind, 0.0 if isnan(gap) else gap
 
@@ -48,7 +47,3 @@ def internal_standards(targets: Sequence[Target], named: Sequence[str], times: S
         return targets[min(fitting, key=distance)].name if fitting else ""
 
     return [spelled[text] or likest(index) for index, text in enumerate(named)]
-
-
-def _ethers(lipid: Lipid | None) -> list[str]:
-    return [chain.link for chain in lipid.chains if chain.link in LINK_PREFIXES] if lipid else []

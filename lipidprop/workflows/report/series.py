@@ -126,7 +126,7 @@ def _paneled(lipids: pd.DataFrame, whole: pd.DataFrame, remarks: list[str]) -> p
 
 def _series(lipid: Lipid) -> str:
     """Ethers and oxidised lipids lie on trends of their own, so they get panels beside their class's."""
-    ethers = "".join(LINK_PREFIXES.get(chain.link, "") for chain in lipid.chains)
+    ethers = "".join(LINK_PREFIXES[link] for link in lipid.ethers)
     usual_oxygens = 2 * any(chain.link == "base" for chain in lipid.chains)
     oxygens = "" if lipid.oxygens == usual_oxygens else oxygen_text(lipid.oxygens)
     return f"{lipid.lipid_class} {ethers}".rstrip() + oxygens

@@ -1,7 +1,6 @@
 """One row of `match_gsl` to its mirror plot. Drawing them all, as `plots=` does, would keep the page waiting."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import islice
 
 from matplotlib.figure import Figure
@@ -27,9 +26,7 @@ def mirror_figure(
     """`number` counts the spectra from 1. The other arguments are those that `match_gsl` was given."""
     precursor, fragment = Tolerance.parse(precursor_tolerance), Tolerance.parse(fragment_tolerance)
     library = Library(None if references is None else read_spectra(references), glycans, fragment)
-    spectrum = next(islice(read_spectra(spectra), number - 1, None))
-    if polarity:
-        spectrum = replace(spectrum, sign=1 if polarity == "positive" else -1)
+    spectrum = next(islice(read_spectra(spectra), number - 1, None)).in_polarity(polarity)
     if (found := identify(spectrum, library, precursor, fragment)) is None:
         raise LipidpropError(f"No glycosphingolipid fits spectrum {number}.")
     return figure_of(spectrum, found)

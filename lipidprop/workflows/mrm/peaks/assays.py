@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipidprop.calibration.estimate import DEGREES_OF_FREEDOM
+from lipidprop.calibration.student_t import t_density
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.workflows.mrm.interference import (
     Channel,
@@ -62,8 +62,7 @@ class Expected:
         return round(max(self.rt - half, 0.0), 3), round(self.rt + half, 3)
 
     def _density(self, gap: float | np.ndarray) -> np.ndarray:
-        tail = np.log1p((gap / self.scale) ** 2 / DEGREES_OF_FREEDOM)
-        return -log(self.scale) - (DEGREES_OF_FREEDOM + 1) / 2 * tail
+        return np.log(t_density(np.asarray(gap), self.scale))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lipidprop.chem.lipid import LINK_PREFIXES, Lipid
+from lipidprop.chem.lipid import Lipid
 from lipidprop.workflows.entries import read_entry
 from lipidprop.workflows.quantify.by_name.peaks import Peak, may_be_same
 from lipidprop.workflows.quantify.standards import InternalStandard, nearest_standard
@@ -89,7 +89,7 @@ class Pairing:
                 _differences(peak, self._peaks[row]) for row in self._rows[standard] if self._sizes[row] > 0
             ]
             if found and not min(found).polarity:
-                rank[standard] = (min(found), _is_ether(standard.lipid) != _is_ether(lipid))
+                rank[standard] = (min(found), bool(standard.lipid.ethers) != bool(lipid.ethers))
         return [standard for standard in rank if rank[standard] == min(rank.values())]
 
     def _with(self, row: int, standard: InternalStandard) -> Pair:
@@ -116,7 +116,3 @@ def _rows_of(standard: InternalStandard, peaks: Sequence[Peak]) -> list[int]:
     rows = [row for row, peak in enumerate(peaks) if peak.lipid and may_be_same(peak.lipid, standard.lipid)]
     exact = [row for row in rows if str(peaks[row].lipid) == standard.lipid.name]
     return rows if standard.lipid.labelled else exact or rows
-
-
-def _is_ether(lipid: Lipid) -> bool:
-    return any(chain.link in LINK_PREFIXES for chain in lipid.chains)
