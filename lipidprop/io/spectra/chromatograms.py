@@ -7,7 +7,6 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -15,7 +14,8 @@ import numpy as np
 from lxml import etree
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.spectra.files import SpectrumFile
+from lipidprop.io.spectra.files import SpectrumFile, open_binary, unzipped
+from lipidprop.io.spectra.mzml_arrays import MINUTES, inflate
 
 _SUFFIX = re.compile(r"\.mzml(?:\.gz)?$", re.IGNORECASE)
 _VENDOR_SUFFIXES = (".raw", ".d", ".wiff", ".wiff2", ".lcd")
@@ -26,8 +26,6 @@ _TARGET_MZ, _TIME, _INTENSITY, _ZLIB, _UNCOMPRESSED = (
 )
 _SIGNS = {"MS:1000130": 1, "MS:1000129": -1}
 _TYPES = {"MS:1000523": "<f8", "MS:1000521": "<f4", "MS:1000522": "<i8", "MS:1000519": "<i4"}
-_MINUTES = {"UO:0000031": 1.0, "minute": 1.0, "MS:1000038": 1.0, "UO:0000028": 1 / 60_000}
-_MINUTES |= dict.fromkeys(["UO:0000010", "second", "MS:1000039"], 1 / 60)
 _MASSES_IN_ID = re.compile(r"Q1=(\d+\.?\d*) Q3=(\d+\.?\d*)|SRM SIC (\d+\.?\d*),(\d+\.?\d*)")
 # Two million points: over a hundred times those of any chromatogram.
 _LARGEST_ARRAY_BYTES = 1 << 24
@@ -94,15 +92,7 @@ def read_chromatograms(file: SpectrumFile) -> Iterator[Chromatogram]:
     """Those with a precursor and a product. Raises LipidpropError, naming the file, where it is damaged."""
     name, count = _name(file), 0
     try:
-        with ExitStack() as stack:
-            stream: Any = file
-            if isinstance(file, str | os.PathLike):
-                stream = stack.enter_context(Path(file).expanduser().open("rb"))
-            stream.seek(0)
-            is_gzip = stream.read(2) == b"\x1f\x8b"
-            stream.seek(0)
-            if is_gzip:
-                stream = stack.enter_context(gzip.open(stream))
+        with open_binary(file) as raw, unzipped(raw) as stream:
             for chromatogram in _parse(stream):
                 count += 1
                 yield chromatogram
@@ -152,9 +142,9 @@ def _chromatogram(element: Any, groups: dict[str, _Terms]) -> Chromatogram | Non
         terms = _terms(array, groups)
         if _TIME in terms:
             unit = terms[_TIME].get("unitAccession") or terms[_TIME].get("unitName")
-            if unit not in _MINUTES:
+            if unit not in MINUTES:
                 raise LipidpropError(f"the times of {title!r} have no known unit")
-            arrays[_TIME] = _decoded(array, terms) * _MINUTES[unit]
+            arrays[_TIME] = _decoded(array, terms) * MINUTES[unit]
         elif _INTENSITY in terms:
             arrays[_INTENSITY] = _decoded(array, terms)
     if len(arrays) < 2 or len(arrays[_TIME]) != len(arrays[_INTENSITY]):
@@ -176,10 +166,7 @@ def _decoded(array: Any, terms: _Terms) -> np.ndarray:
         raise LipidpropError(f"it has {other}, which is not read. {_CONVERT}, with zlib alone")
     data = base64.b64decode(next((child.text for child in array.iterchildren("{*}binary")), None) or "")
     if _ZLIB in terms and data:
-        unpacker = zlib.decompressobj()
-        data = unpacker.decompress(data, _LARGEST_ARRAY_BYTES)
-        if not unpacker.eof:
-            raise ValueError("an array is incomplete, or too long for a chromatogram")
+        data = inflate(data, _LARGEST_ARRAY_BYTES)
     kind = next((kind for term, kind in _TYPES.items() if term in terms), None)
     if kind is None:
         raise ValueError("an array does not state its precision")

@@ -5,8 +5,9 @@ import io
 import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from itertools import accumulate
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -20,6 +21,7 @@ SpectrumFile = str | os.PathLike[str] | IO[bytes]
 SpectraSource = SpectrumFile | Iterable[SpectrumFile]
 
 _HEAD_BYTES = 1 << 16
+_SPECTRA_IN_A_STEP = 100
 
 
 def spectrum_files(source: SpectraSource) -> list[SpectrumFile]:
@@ -35,33 +37,62 @@ def spectrum_files(source: SpectraSource) -> list[SpectrumFile]:
     return files
 
 
-def read_spectra(source: SpectraSource, *, encoding: str | None = None) -> Iterator[Spectrum]:
-    """The MS/MS spectra of paths or open binary files, in order. Files may be gzipped."""
-    for file in spectrum_files(source):
-        name = Path(
-            file if isinstance(file, str | os.PathLike) else str(getattr(file, "name", "spectra"))
-        ).name
-        count = 0
-        try:
-            for spectrum in _read_file(file, name, encoding):
-                count += 1
+def open_binary(file: SpectrumFile) -> AbstractContextManager[IO[bytes]]:
+    """The caller's own open file stays open."""
+    return Path(file).expanduser().open("rb") if isinstance(file, str | os.PathLike) else nullcontext(file)
+
+
+def unzipped(stream: IO[bytes]) -> AbstractContextManager[Any]:
+    """From its start, and unpacked if it is gzipped."""
+    return gzip.open(stream) if _peek(stream, 2) == b"\x1f\x8b" else nullcontext(stream)
+
+
+def read_spectra(
+    source: SpectraSource, *, encoding: str | None = None, progress: Callable[[int, int], None] | None = None
+) -> Iterator[Spectrum]:
+    """The MS/MS spectra of paths or open binary files, in order. Files may be gzipped.
+
+    `progress` counts bytes, as the number of spectra is not known until the end.
+    """
+    files = spectrum_files(source)
+    starts = [0, *accumulate(map(_size, files))] if progress else []
+    for number, file in enumerate(files):
+        with open_binary(file) as raw, closing(_checked(raw, _file_name(file), encoding)) as spectra:
+            for count, spectrum in enumerate(spectra):
+                if progress and count % _SPECTRA_IN_A_STEP == 0:
+                    progress(starts[number] + raw.tell(), starts[-1])
                 yield spectrum
-        except (EOFError, zlib.error, gzip.BadGzipFile):
-            cause = "the compressed file is cut off or damaged here"
-            if not count:
-                raise LipidpropError(f"{name}: {cause}.") from None
-            yield make_spectrum(name, f"after spectrum {count}", problem=cause)
+        if progress:
+            progress(starts[number + 1], starts[-1])
+
+
+def _size(file: SpectrumFile) -> int:
+    with open_binary(file) as raw:
+        return raw.seek(0, os.SEEK_END)
+
+
+def _file_name(file: SpectrumFile) -> str:
+    return Path(file if isinstance(file, str | os.PathLike) else str(getattr(file, "name", "spectra"))).name
+
+
+def _checked(raw: IO[bytes], name: str, encoding: str | None) -> Generator[Spectrum, None, None]:
+    count = 0
+    try:
+        for spectrum in _read_file(raw, name, encoding):
+            count += 1
+            yield spectrum
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        cause = "the compressed file is cut off or damaged here"
         if not count:
-            raise LipidpropError(f"{name} holds no MS/MS spectra.")
+            raise LipidpropError(f"{name}: {cause}.") from None
+        yield make_spectrum(name, f"after spectrum {count}", problem=cause)
+    if not count:
+        raise LipidpropError(f"{name} holds no MS/MS spectra.")
 
 
-def _read_file(file: SpectrumFile, name: str, encoding: str | None) -> Iterator[Spectrum]:
+def _read_file(raw: IO[bytes], name: str, encoding: str | None) -> Iterator[Spectrum]:
     with ExitStack() as stack:
-        stream: Any = file
-        if isinstance(file, str | os.PathLike):
-            stream = stack.enter_context(Path(file).expanduser().open("rb"))
-        if _peek(stream, 2) == b"\x1f\x8b":
-            stream = stack.enter_context(gzip.open(stream))
+        stream = stack.enter_context(unzipped(raw))
         head = _peek(stream, _HEAD_BYTES)
         if re.search(rb"<(?:indexed)?mzML\b", head.replace(b"\0", b"")):
             from lipidprop.io.spectra.mzml import read_mzml

@@ -11,10 +11,9 @@ from pyteomics.auxiliary import PyteomicsError
 from pyteomics.mzml import MzML
 
 from lipidprop.errors import LipidpropError
+from lipidprop.io.spectra.mzml_arrays import MINUTES, inflate
 from lipidprop.io.spectra.spectrum import Spectrum, make_spectrum
 
-_MINUTES = {"minute": 1.0, "UO:0000031": 1.0, "second": 1 / 60, "UO:0000010": 1 / 60}
-_MINUTES |= {"MS:1000038": 1.0, "MS:1000039": 1 / 60, "UO:0000028": 1 / 60_000, "UO:0000032": 60.0}
 # Ten million peaks: more than a profile spectrum has.
 _MOST_ARRAY_BYTES = 80_000_000
 
@@ -42,11 +41,7 @@ class _OfflineMzML(MzML):
     def _decompress(self, source: bytes, compression_type: str | None = None) -> Any:
         if compression_type != "zlib compression":
             return super()._decompress(source, compression_type)
-        unpacker = zlib.decompressobj()
-        unpacked = unpacker.decompress(source, _MOST_ARRAY_BYTES)
-        if not unpacker.eof:
-            raise ValueError(f"an array is cut off, or unpacks to over {_MOST_ARRAY_BYTES // 10**6} MB")
-        return unpacked
+        return inflate(source, _MOST_ARRAY_BYTES)
 
 
 def read_mzml(stream: IO[bytes], file: str) -> Iterator[Spectrum]:
@@ -92,7 +87,7 @@ def _spectrum(record: dict[str, Any], file: str, index: str) -> Spectrum:
             precursor_mz=float(ion.get("selected ion m/z", target)),
             charge=abs(charge),
             sign=-1 if "negative scan" in record or charge < 0 else int("positive scan" in record),
-            rt_min=float(time) * _MINUTES.get(getattr(time, "unit_info", ""), math.nan),
+            rt_min=float(time) * MINUTES.get(getattr(time, "unit_info", ""), math.nan),
             mz=mz,
             intensity=intensity,
             problem="its peaks are cut off" if len(mz) < int(record.get("defaultArrayLength", 0)) else "",
