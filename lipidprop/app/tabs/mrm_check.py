@@ -12,11 +12,11 @@ from lipidprop.app import boxes, example, views
 from lipidprop.app.boxes import File
 from lipidprop.app.calls import run, say
 from lipidprop.app.method import Method
+from lipidprop.io.areas.peaks import VERDICTS
 
 EXAMPLE = example.MRM_CHECK
 PURPOSE = "Find out which peak of each MRM trace is the lipid, and get its area in every sample."
 _SAMPLE = "name,precursor_mz,product_mz\nPC 34:1,760.6,184.1"
-_VERDICTS = ("confirmed", "ambiguous", "interfered", "missing")
 
 
 def ask(method: Method) -> Callable[[], None]:
@@ -37,7 +37,7 @@ def _answer(method: Method, peaks: boxes.Given, listed: boxes.Given) -> None:
     counts = result["verdict"].value_counts()
     views.metrics(
         {"Lipids": result["name"].nunique(), "Samples": result["sample"].nunique()}
-        | {f"Peaks {verdict}": counts.get(verdict, 0) for verdict in _VERDICTS}
+        | {f"Peaks {verdict}": counts.get(verdict, 0) for verdict in VERDICTS}
         | ({"With an error": counts[""]} if "" in counts else {})
     )
     views.result_table("peaks", result)

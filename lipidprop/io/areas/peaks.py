@@ -22,8 +22,9 @@ class Verdict(IntEnum):
     MISSING = 3
 
 
+VERDICTS = tuple(verdict.name.lower() for verdict in Verdict)
 # Those of `check_mrm` and of `score`. Any other word is a doubt.
-_VERDICTS = {verdict.name.lower(): verdict for verdict in Verdict} | {
+_MEANINGS = dict(zip(VERDICTS, Verdict, strict=True)) | {
     "": Verdict.CONFIRMED,
     "accept": Verdict.CONFIRMED,
     "reject": Verdict.MISSING,
@@ -63,7 +64,7 @@ def read_peak_areas(table: Table, *, samples: str | Sequence[str] | None = None)
     verdicts = np.zeros(traces.areas.shape, np.uint8)
     if traces.verdicts is not None:
         codes, words = pd.factorize(traces.verdicts.ravel())
-        meanings = np.array([_VERDICTS.get(word.lower(), Verdict.AMBIGUOUS) for word in words], np.uint8)
+        meanings = np.array([_MEANINGS.get(word.lower(), Verdict.AMBIGUOUS) for word in words], np.uint8)
         verdicts = meanings[codes].reshape(verdicts.shape)
     areas = np.where(verdicts == Verdict.MISSING, np.nan, traces.areas)
 

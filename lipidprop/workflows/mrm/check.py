@@ -1,11 +1,9 @@
 """Chromatograms, or the peaks found in them, in; a verdict for each lipid and sample out."""
 
 import tempfile
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import repeat
 from os import PathLike
 from typing import Any
 
@@ -19,7 +17,7 @@ from lipidprop.io.cells import tidy
 from lipidprop.io.spectra.chromatograms import chromatogram_files
 from lipidprop.io.spectra.files import SpectraSource
 from lipidprop.io.tables.table import Table, TableSource, read_table
-from lipidprop.messages import join_notes, log, warn
+from lipidprop.messages import warn
 from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.models.model import Model
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of, opened
@@ -29,21 +27,14 @@ from lipidprop.workflows.mrm.peaks.assays import Limits, Method, make_method
 from lipidprop.workflows.mrm.peaks.batch import Batch
 from lipidprop.workflows.mrm.peaks.choice import coeluting
 from lipidprop.workflows.mrm.peaks.raw import RawBatch
-from lipidprop.workflows.mrm.peaks.refinement import Assignment, assign, first_expectations
+from lipidprop.workflows.mrm.peaks.refinement import assign, first_expectations
+from lipidprop.workflows.mrm.peaks.result import announce, result_table
 from lipidprop.workflows.mrm.peaks.tabled import ListedPeak, TabledBatch
-from lipidprop.workflows.mrm.peaks.verdicts import Finding, Judge
+from lipidprop.workflows.mrm.peaks.verdicts import Judge
 from lipidprop.workflows.mrm.peaks.views import attach_views
 from lipidprop.workflows.mrm.rows import CHANNEL, Rows, read_rows
 from lipidprop.workflows.mrm.settings import PEAK_WIDTH, UNIT_RESOLUTION, WINDOW_COVERAGE, check_peak_width
-from lipidprop.workflows.mrm.targets import Target, make_targets
-
-COLUMNS = (
-    *("sample", "name", "lipid", "lipid_class", "ion", "rt_min", "area", "rt_pred", "rt_low", "rt_high"),
-    *("verdict", "status", "note"),
-)
-VERDICTS = ("confirmed", "ambiguous", "interfered", "missing")
-_FEWEST_TO_JUDGE = 4
-_AREA_DIGITS = 10
+from lipidprop.workflows.mrm.targets import make_targets
 
 
 def check_mrm(
@@ -110,14 +101,14 @@ def check_mrm(
         assignment = assign(method.assays, groups, batch.spans, calibrated, loaded)
         judge = Judge(batch, method.channels, assignment, groups)
 
-    frame = _result(targets, batch, judge, assignment, _spoiled(found, rows))
+    frame = result_table(targets, batch, judge, assignment, _spoiled(found, rows))
     if (rows.frame["standard"] != "").any():
         named = (
             rows.frame[rows.frame["standard"] != ""].groupby("index")["standard"].first().map(rows.spelled)
         )
         frame["internal_standard"] = named.reindex(frame.index % len(targets), fill_value="").to_numpy()
     frame = frame.reset_index(drop=True)
-    _report(frame, len(targets), batch, [not assignment.candidates[i] for i in groups if groups[i]])
+    announce(frame, len(targets), batch, [not assignment.candidates[i] for i in groups if groups[i]])
     if isinstance(batch, RawBatch):
         attach_views(frame, batch, method.channels, assignment.assays, judge)
     return frame
@@ -218,57 +209,3 @@ def _spoiled(found: Rows | None, method: Rows) -> dict[int, dict[str | None, str
             for place in indices.get((rows.entries[index].lipid, rows.entries[index].ion), ()):
                 spoiled.setdefault(place, {}).setdefault(sample if rows is found else None, problem)
     return spoiled
-
-
-def _result(
-    targets: Sequence[Target],
-    batch: Batch,
-    judge: Judge,
-    assignment: Assignment,
-    spoiled: dict[int, dict[str | None, str]],
-) -> pd.DataFrame:
-    """Sample by sample, indexed by sample · targets + target."""
-    count, size = len(batch.samples), len(targets)
-    columns = {name: np.empty((count, size), object) for name in ("verdict", "note")}
-    columns |= {name: np.full((count, size), np.nan) for name in ("rt_min", "area")}
-    expected, is_shown = np.full((3, count, size), np.nan), np.ones((count, size), bool)
-    for index, target in enumerate(targets):
-        assay, problems = assignment.assays.get(index), spoiled.get(index, {})
-        findings: Iterator[Finding] = repeat(
-            Finding("", "none of its rows has a product m/z" * (target.status != "error"))
-        )
-        expected[0, :, index] = target.rt_pred
-        if assay:
-            findings = judge.findings(index)
-            drift = batch.drift.of_all(assay.expected.rt)
-            expected[:, :, index] = np.add.outer((assay.expected.rt, *assay.interval), drift).clip(0)
-            # A method that is split over injections has each lipid in only some of the files.
-            acquired = batch.acquired[:, assay.channels].any(axis=1)
-            is_shown[:, index] = acquired | ~acquired.any()
-        judged = [
-            Finding("", problem) if (problem := problems.get(sample, problems.get(None))) else finding
-            for sample, finding in zip(batch.samples, findings, strict=False)
-        ]
-        notes = {reason: join_notes(reason, target.note) for reason in {one.reason for one in judged}}
-        columns["verdict"][:, index] = [one.verdict for one in judged]
-        columns["note"][:, index] = [notes[one.reason] for one in judged]
-        columns["rt_min"][:, index] = np.round([one.rt for one in judged], 3)
-        columns["area"][:, index] = [float(f"{one.area:.{_AREA_DIGITS}g}") for one in judged]
-    columns |= dict(zip(("rt_pred", "rt_low", "rt_high"), expected.round(3), strict=True))
-    about = pd.DataFrame([{**target.identity(), "status": target.status} for target in targets])
-    frame = about.take(np.tile(np.arange(size), count)).reset_index(drop=True)
-    frame = frame.assign(sample=np.repeat(batch.samples, size), **{k: v.ravel() for k, v in columns.items()})
-    frame["status"] = frame["status"].where(frame["verdict"] != "", "error")
-    return frame.loc[is_shown.ravel(), list(COLUMNS)]
-
-
-def _report(frame: pd.DataFrame, lipids: int, batch: Batch, elsewhere: list[bool]) -> None:
-    """`elsewhere` says, for each lipid with a peak in all its transitions, whether none is in its window."""
-    if len(elsewhere) >= _FEWEST_TO_JUDGE and np.mean(elsewhere) > 0.5:
-        warn("Most peaks lie outside their windows. Are the standards from the same LC method?")
-    if (drifts := np.abs(batch.drift.shifts).max(axis=1)).any():
-        log.info("Followed a drift of up to %.2f min, in %s.", drifts.max(), batch.samples[drifts.argmax()])
-    counts, samples = Counter(frame["verdict"]), len(batch.samples)
-    tally = [f"{counts[verdict]} {verdict}" for verdict in VERDICTS]
-    tally += [f"{counts['']} with an error"] * ("" in counts)
-    log.info("Checked %d lipids%s: %s.", lipids, f" in {samples} samples" * (samples > 1), ", ".join(tally))

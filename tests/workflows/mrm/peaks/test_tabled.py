@@ -1,5 +1,7 @@
 """Batches from tables of peaks. Those built here are simulated."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -97,3 +99,13 @@ def test_names_stay_as_the_method_spells_them(calibration):
     assert list(result["name"]) == names
     assert list(result["internal_standard"]) == [names[0], names[0], ""]
     assert "error" not in set(result["status"])
+
+
+@pytest.mark.parametrize(("shift", "said"), [(0.002, []), (0.2, ["0.10"])])
+def test_a_drift_is_told_only_if_it_shows_in_the_figure(calibration, caplog, shift, said):
+    names = [f"PC {carbons}:1" for carbons in range(30, 40)]
+    first = pd.DataFrame({"name": names, "product_mz": 184.07, "area": 100.0, "sample": "a"})
+    first["rt_min"] = lipidprop.predict(names, calibration)["rt_pred"]
+    with caplog.at_level("INFO", "lipidprop"):
+        check_mrm(pd.concat([first, first.assign(sample="b", rt_min=first["rt_min"] + shift)]), calibration)
+    assert re.findall(r"drift of up to (\S+) min", caplog.text) == said
