@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
+from lipidprop.cli.console import progress_bar
 from lipidprop.cli.options import Encoding, Output, Polarity, ReadingOptions, with_option_groups
 from lipidprop.errors import LipidpropError
 
@@ -44,19 +45,22 @@ def gsl(
     inputs = [*spectra, *(references or []), *calibrating.files]
     check_table_output(output, inputs)
     glycans = dict(map(_name_and_tree, glycan or []))
-    table = lipidprop.match_gsl(
-        spectra,
-        references or None,
-        calibration=calibrating.choose(ReadingOptions()),
-        model=calibrating.model,
-        coverage=coverage,
-        precursor_tolerance=precursor_tolerance,
-        fragment_tolerance=fragment_tolerance,
-        polarity=polarity,
-        glycans=glycans,
-        plots=plots,
-        encoding=encoding,
-    )
+    chosen = calibrating.choose(ReadingOptions())
+    with progress_bar("Matching") as progress:
+        table = lipidprop.match_gsl(
+            spectra,
+            references or None,
+            calibration=chosen,
+            model=calibrating.model,
+            coverage=coverage,
+            precursor_tolerance=precursor_tolerance,
+            fragment_tolerance=fragment_tolerance,
+            polarity=polarity,
+            glycans=glycans,
+            plots=plots,
+            encoding=encoding,
+            progress=progress,
+        )
     write_table(table, output, inputs=inputs)
 
 

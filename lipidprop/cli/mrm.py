@@ -7,6 +7,7 @@ import typer
 from typer.core import TyperGroup
 
 from lipidprop.cli.calibration_options import Calibrating, Coverage
+from lipidprop.cli.console import progress_bar
 from lipidprop.cli.options import Anion, Output, Polarity, ReadingOptions, with_option_groups
 from lipidprop.cli.panel_options import Targets
 from lipidprop.cli.report_option import Report, check_report
@@ -164,16 +165,18 @@ def check(
     check_export(output, "table", inputs)
     check_report(report, inputs)
     chosen = calibrating.choose(reading)
-    result = lipidprop.check_mrm(
-        source,
-        chosen,
-        transitions=reading.read_beside(transitions),
-        coverage=coverage,
-        window_coverage=window_coverage,
-        peak_width=peak_width,
-        resolution=resolution,
-        model=calibrating.model,
-    )
+    with progress_bar("Checking") as progress:
+        result = lipidprop.check_mrm(
+            source,
+            chosen,
+            transitions=reading.read_beside(transitions),
+            coverage=coverage,
+            window_coverage=window_coverage,
+            peak_width=peak_width,
+            resolution=resolution,
+            model=calibrating.model,
+            progress=progress,
+        )
     lipidprop.export(result, output)
     if report:
         lipidprop.report(result, chosen, path=report)

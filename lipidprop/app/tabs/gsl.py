@@ -12,6 +12,7 @@ from lipidprop.app import boxes, choices, example, views
 from lipidprop.app.boxes import File
 from lipidprop.app.calls import default, remembered, run, say, shown
 from lipidprop.app.method import Method
+from lipidprop.workflows.entries import Progress
 from lipidprop.workflows.report.spectra import mirror_figure
 from lipidprop.workflows.report.widgets import plot_html
 
@@ -83,10 +84,14 @@ def _answer(method: Method, spectra: list[File], references: list[File], options
 
 
 def _match(
-    spectra: list[File], references: list[File], calibration: lipidprop.Calibration | None, **options: Any
+    spectra: list[File],
+    references: list[File],
+    calibration: lipidprop.Calibration | None,
+    progress: Progress,
+    **options: Any,
 ) -> pd.DataFrame:
     return lipidprop.match_gsl(
-        boxes.opened(spectra), boxes.opened(references) or None, calibration, **options
+        boxes.opened(spectra), boxes.opened(references) or None, calibration, progress=progress, **options
     )
 
 

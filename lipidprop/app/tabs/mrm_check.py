@@ -13,6 +13,7 @@ from lipidprop.app.boxes import File
 from lipidprop.app.calls import run, say
 from lipidprop.app.method import Method
 from lipidprop.io.areas.peaks import VERDICTS
+from lipidprop.workflows.entries import Progress
 
 EXAMPLE = example.MRM_CHECK
 PURPOSE = "Find out which peak of each MRM trace is the lipid, and get its area in every sample."
@@ -58,9 +59,10 @@ def _check(
     reading: dict[str, Any],
     calibration: lipidprop.Calibration | None,
     transitions: lipidprop.Table | None,
+    progress: Progress,
     **options: Any,
 ) -> pd.DataFrame:
     if len(files) > 1 and not _is_raw(files):
         raise lipidprop.LipidpropError("Give either mzML files or one table of peaks.")
     source = boxes.opened(files) if _is_raw(files) else lipidprop.read_table(files[0].open(), **reading)
-    return lipidprop.check_mrm(source, calibration, transitions=transitions, **options)
+    return lipidprop.check_mrm(source, calibration, transitions=transitions, progress=progress, **options)

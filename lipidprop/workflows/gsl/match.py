@@ -22,6 +22,7 @@ from lipidprop.workflows.gsl.stages import Identification, identify
 if TYPE_CHECKING:
     from lipidprop.models.checkpoint import ModelSource
     from lipidprop.workflows.calibrate.result import CalibrationSource
+    from lipidprop.workflows.entries import Progress
 
 WIDEST_TOLERANCE = 1.0  # Da at m/z 1000. Beyond it, a double bond can no longer be told
 
@@ -39,6 +40,7 @@ def match_gsl(
     glycans: Mapping[str, str] | None = None,
     plots: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
+    progress: "Progress | None" = None,
 ) -> pd.DataFrame:
     """Identify glycosphingolipids: one row for each MS/MS spectrum, in order. `lipid` is "" if none fits.
 
@@ -55,6 +57,7 @@ def match_gsl(
         glycans: Further glycans by name, such as {"Lc3": "GlcNAc(b1-3)Gal(b1-4)Glc(b1-1)"}.
         plots: A folder that gets a mirror plot of each identified spectrum.
         encoding: Of MGF and MSP files, if it is not detected.
+        progress: Called now and then with the number of bytes of `spectra` read and their total.
     """
     precursor, fragment = _tolerance(precursor_tolerance), _tolerance(fragment_tolerance)
     files = spectrum_files(spectra)
@@ -62,7 +65,7 @@ def match_gsl(
     library = Library(measured, glycans or {}, fragment)
 
     rows = []
-    for number, spectrum in enumerate(read_spectra(files, encoding=encoding), 1):
+    for number, spectrum in enumerate(read_spectra(files, encoding=encoding, progress=progress), 1):
         spectrum = spectrum.in_polarity(polarity)
         result = None if spectrum.problem else identify(spectrum, library, precursor, fragment)
         rows.append(row_of(spectrum, result))

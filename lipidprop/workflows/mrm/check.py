@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import count
 from os import PathLike
 from typing import Any
 
@@ -47,6 +48,7 @@ def check_mrm(
     peak_width: float = PEAK_WIDTH,
     resolution: str = UNIT_RESOLUTION,
     model: ModelSource = "net",
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Choose each lipid's peak, the same in every sample: one row for each lipid, ion and sample.
 
@@ -65,6 +67,7 @@ def check_mrm(
             the width is measured.
         resolution: The difference in m/z that the quadrupoles cannot resolve.
         model: "net", "lasso" or a checkpoint's path.
+        progress: Called now and then with the number of steps done and their total.
     """
     check_peak_width(peak_width)
     quantiles, tolerance = (t_quantile(coverage), t_quantile(window_coverage)), Tolerance.parse(resolution)
@@ -89,16 +92,24 @@ def check_mrm(
     expected = first_expectations(targets, times, fits, loaded, peak_width)
     limits = Limits(quantiles[0], max(quantiles), peak_width / 2)
     method = make_method(targets, expected, rows, limits, tolerance, is_whole=listed is not None)
+    # A step for each file, one for the choice of peaks, and one for the verdicts.
+    steps = count(1)
+
+    def step() -> None:
+        if progress:
+            progress(next(steps), len(files) + 2)
+
     with ExitStack() as stack:
         batch: Batch
         if found:
             batch = _tabled(found, method, tolerance, peak_width)
         else:
             spool = stack.enter_context(tempfile.TemporaryFile())
-            batch = RawBatch(files, method.channels, method.links, tolerance, peak_width, spool)
+            batch = RawBatch(files, method.channels, method.links, tolerance, peak_width, spool, step)
         method = method.acquired(np.any(batch.acquired, axis=0))
         groups = {i: coeluting(one, batch.peaks, allow_unseen=not found) for i, one in method.assays.items()}
         assignment = assign(method.assays, groups, batch.spans, calibrated, loaded)
+        step()
         judge = Judge(batch, method.channels, assignment, groups)
 
     frame = result_table(targets, batch, judge, assignment, _spoiled(found, rows))
@@ -111,6 +122,7 @@ def check_mrm(
     announce(frame, len(targets), batch, [not assignment.candidates[i] for i in groups if groups[i]])
     if isinstance(batch, RawBatch):
         attach_views(frame, batch, method.channels, assignment.assays, judge)
+    step()
     return frame
 
 

@@ -1,5 +1,6 @@
 """Spectra here are simulated from residue masses written out below, apart from the product's own trees."""
 
+import gzip
 import runpy
 
 import numpy as np
@@ -231,3 +232,13 @@ def test_measured_spectra(root, shared_data):
     assert count["kidney, two references: Hex2Cer and Hex3Cer right"] >= 16
     assert max(n for label, n in count.items() if "other lipids" in label) <= 4
     assert figures["brain_141"] == "GM3 36:1;O2 [M+NH4]+"
+
+
+def test_progress_rises_through_all_files_to_their_size(tmp_path):
+    text, steps = (block(100, [(50 + n, 1) for n in range(40)]) * 300).encode(), []
+    files = [tmp_path / "plain.mgf", tmp_path / "packed.mgf.gz"]
+    size = files[0].write_bytes(text) + files[1].write_bytes(gzip.compress(text))
+    assert len(match_gsl(files, progress=lambda *step: steps.append(step))) == 600
+    assert steps == sorted(steps) and steps[-1] == (size, size)
+    assert {total for _, total in steps} == {size}
+    assert any(0 < done < len(text) for done, _ in steps)

@@ -1,6 +1,6 @@
 """A batch of mzML files. Only one is in memory at a time: their traces wait in a temporary file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import IO
 
 import numpy as np
@@ -36,6 +36,7 @@ class RawBatch:
         tolerance: Tolerance,
         peak_width: float,
         spool: IO[bytes],
+        after_file: Callable[[], None],
     ) -> None:
         self._links, self._spool = links, spool
         self.samples: list[str] = []
@@ -48,6 +49,8 @@ class RawBatch:
             except LipidpropError as error:
                 failures.append(str(error))
                 continue
+            finally:
+                after_file()
             times, fwhm = np.full((len(channels), LANDMARKS), np.nan), []
             for channel, (minutes, intensity) in traces.items():
                 found, width = signal.landmarks(minutes, intensity, _BLUR * peak_width)

@@ -205,3 +205,11 @@ def test_the_example_and_its_report(calibration, root):
     assert "missing" in figure.axes[0].get_title()
     assert 'alt="Traces"' in lipidprop.report(result)
     assert "3 missing" in lipidprop.report(pd.read_csv(io.StringIO(result.to_csv(index=False))))
+
+
+def test_progress_counts_each_file_damaged_or_not_and_ends_at_its_total(run, at, tmp_path):
+    steps, sample, damaged = [], {ONE: [(at(ONE), 2000)]}, tmp_path / "damaged.mzML"
+    damaged.write_text("<mzML>")
+    with pytest.warns(LipidpropWarning, match="Skipped a file"):
+        run(sample, sample, extra=[damaged], progress=lambda *step: steps.append(step))
+    assert steps == [(done, 5) for done in range(1, 6)]
