@@ -105,7 +105,7 @@ def fragmentation(lipid: Lipid, ion: Adduct) -> Fragmentation:
         )
     elif not lipid.chains_known and not any(product.names_a_chain for product in monitored.values()):
         notes.append("a sum composition gets no chain-specific transition: name the chains to get them")
-    if not lipid.chains_known and any(chain.labels for chain in lipid.chains):
+    if not lipid.chains_known and any(chain.labels for chain in lipid.chains) and not _is_off_its_site(lipid):
         notes.append("the label was taken to be on a chain")
     return Fragmentation(precursor, tuple(monitored.values()), tuple(formed.values()), "; ".join(notes))
 
@@ -122,19 +122,26 @@ def starting_energy(lipid: Lipid, ion: Adduct, product: Product | None) -> float
 
 
 def label_doubt(lipid: Lipid, name: str) -> str:
-    """Where a label was put, if `name` leaves that open and the class's standards carry it in different places."""
+    """A caution, if `name` leaves a label's place open and the class's standards carry it in different places."""
     if not lipid.labelled or not lipid.lipid_class or _PLACED_LABEL.search(name):
         return ""
-    site = HEADS[lipid.head or lipid.lipid_class].labels.get(label_text(lipid.labels)[1:-1])
-    chain = next((chain for chain in lipid.chains if chain.labels), None)
-    if not site:
-        return ""
-    if chain is None or chain.link == "base":
-        return "" if chain else f"the label was taken to be on the {site}, and not on a chain"
+    if _is_off_its_site(lipid):
+        return "the label's place changes the product: check the certificate"
+    site, is_on_a_chain = _usual_site(lipid), any(chain.labels for chain in lipid.chains)
     return (
-        f"the label was taken to be on the {chain.carbons}:{chain.double_bonds} chain, but some standards have it "
-        f"on the {site}, which changes the product: check the certificate"
+        f"the label was taken to be on the {site}, and not on a chain" if site and not is_on_a_chain else ""
     )
+
+
+def _usual_site(lipid: Lipid) -> str | None:
+    if not lipid.lipid_class:
+        return None
+    return HEADS[lipid.head or lipid.lipid_class].labels.get(label_text(lipid.labels)[1:-1])
+
+
+def _is_off_its_site(lipid: Lipid) -> bool:
+    """Whether the label is on an acyl chain, though the class has a site for it. The name's reading notes that."""
+    return bool(_usual_site(lipid)) and any(chain.labels and chain.link != "base" for chain in lipid.chains)
 
 
 class _UnplacedLabel(Exception):

@@ -43,7 +43,7 @@ def list_transitions(
         products = [_on_record(ions.formed, one.product_mz, tolerance) for one in own[index]]
         cells = [neighbours.sorted(index, next(crosstalk)) for _ in products]
         quantifier = 0 if request.own else _quantifier(products, [len(near) for near, _ in cells])
-        note = join_notes("" if request.own else ions.note, label_doubt(lipid, target.name), target.note)
+        note = join_notes("" if request.own else ions.note, target.note, label_doubt(lipid, target.name))
         for rank, (one, product, (near, apart)) in enumerate(zip(own[index], products, cells, strict=True)):
             given = energies[[one.row] if request.own else request.rows]
             given = given[np.isfinite(given)]

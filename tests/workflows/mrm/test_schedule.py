@@ -166,14 +166,16 @@ def test_overlapping_windows_that_rt_separates_do_not_interfere():
     ("name", "other_place"),
     [
         ("SM d18:1/18:1-d9", "N-methyls"),
+        ("SM 36:2 d9", "N-methyls"),
         ("CE 18:1-d7", "sterol tail"),
         ("SM d18:1/18:1[D9]", ""),
         ("CE 18:1", ""),
     ],
 )
-def test_an_assumed_label_is_noted(name, other_place):
+def test_an_assumed_label_is_noted_once(name, other_place):
     note = schedule_mrm([name])["note"][0]
-    assert ("label was taken" in note and other_place in note) == bool(other_place)
+    assert other_place in note
+    assert note.count("label was taken") == note.count("check the certificate") == bool(other_place)
 
 
 def test_a_time_that_cannot_be_read_is_noted(calibration):
