@@ -43,6 +43,7 @@ FEATURE_ID = re.compile(
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad\x00\x1a]")
 _FORMULA = re.compile(r"'*\s*(?:[=@]|[-+]+[^-+])")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _CHUNK_CELLS = 500_000
 
 
@@ -67,6 +68,29 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return str(int(cell))
     return str(cell)
+
+
+def encodable(value: Any) -> Any:
+    """A cell, or a row of cells, with � for each lone surrogate.
+
+    Python keeps undecodable bytes as those, and neither a file nor a column of text can hold one.
+    """
+    if isinstance(value, str):
+        return value if value.isascii() else _SURROGATE.sub("\ufffd", value)
+    if isinstance(value, dict):
+        return {encodable(key): encodable(cell) for key, cell in value.items()}
+    return list(map(encodable, value)) if isinstance(value, list | tuple) else value
+
+
+def with_encodable_cells(frame: pd.DataFrame) -> pd.DataFrame:
+    """Only columns of Python objects can hold a lone surrogate. The caller's frame is left as it is."""
+    frame = frame.copy(deep=False)
+    for place, kind in enumerate(frame.dtypes):
+        if pd.api.types.is_object_dtype(kind) or getattr(kind, "storage", "") == "python":
+            cells = frame.iloc[:, place].tolist()
+            if _SURROGATE.search("".join([cell for cell in cells if isinstance(cell, str)])):
+                frame.isetitem(place, np.fromiter(map(encodable, cells), object))
+    return frame
 
 
 def tidy(cell: Any) -> str:

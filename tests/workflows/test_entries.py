@@ -148,3 +148,26 @@ def test_score_rejects_a_wrong_candidate_by_its_mass():
     result = lipidprop.score(table)
     assert list(result["lipid"]) == ["PC 34:1", "PC 34:2"]
     assert list(result["verdict"] == "reject") == [False, True]
+
+
+BROKEN = ["PC 34:1", "PC 3\udc804:2"]
+
+
+@pytest.mark.parametrize(
+    "lipids",
+    [
+        pd.DataFrame({"name": BROKEN, "comment": BROKEN}, dtype=object),
+        BROKEN,
+        [{"name": name} for name in BROKEN],
+        [(name,) for name in BROKEN],
+        "\n".join(["name", *BROKEN]),
+    ],
+    ids=["frame", "list", "records", "rows", "text"],
+)
+def test_a_lone_surrogate_spoils_only_its_row(lipids, tmp_path):
+    before = repr(lipids)
+    result = lipidprop.predict(lipids)
+    assert result["status"].eq("error").tolist() == [False, True]
+    lipidprop.export(result, tmp_path / "result.csv")
+    assert "PC 3\ufffd4:2" in (tmp_path / "result.csv").read_text(encoding="utf-8")
+    assert repr(lipids) == before

@@ -12,7 +12,16 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.errors import LipidpropError
-from lipidprop.io.cells import ADDUCT, NUMBER, has_shorthand, sample, share, tidy
+from lipidprop.io.cells import (
+    ADDUCT,
+    NUMBER,
+    encodable,
+    has_shorthand,
+    sample,
+    share,
+    tidy,
+    with_encodable_cells,
+)
 from lipidprop.io.limits import check_lines, gunzip
 from lipidprop.io.spectra.msp import is_msp, read_msp
 from lipidprop.io.tables.columns import listing, name_columns, unique_headers
@@ -87,7 +96,7 @@ class FileOptions:
 
 def load(source: Any, options: FileOptions) -> Loaded:
     if isinstance(source, str) and "\n" in source.strip():
-        return _from_bytes(source.encode(), "the pasted text", options, encoding="utf-8")
+        return _from_bytes(encodable(source).encode(), "the pasted text", options, encoding="utf-8")
     if isinstance(source, os.PathLike) or (isinstance(source, str) and names_a_file(source)):
         path = Path(source).expanduser()
         return _from_bytes(_read_file(path), path.name, options, path=path)
@@ -96,15 +105,15 @@ def load(source: Any, options: FileOptions) -> Loaded:
         # An upload is read again each time that a page is drawn.
         data = source.getvalue() if hasattr(source, "getvalue") else source.read()
         if isinstance(data, str):
-            return _from_bytes(data.encode(), name, options, encoding="utf-8")
+            return _from_bytes(encodable(data).encode(), name, options, encoding="utf-8")
         return _from_bytes(data, name, options)
     if isinstance(source, pd.DataFrame):
-        return _from_frame(source, "the table")
+        return _from_frame(with_encodable_cells(source), "the table")
     if isinstance(source, str):
         source = [source]
     if isinstance(source, Mapping | bytes) or not isinstance(source, Iterable):
         raise LipidpropError(f"Expected a file, a DataFrame or a list of names, not {type(source).__name__}.")
-    cells = list(source)
+    cells = list(map(encodable, source))
     if cells and all(isinstance(cell, Mapping) for cell in cells):
         return _from_frame(pd.DataFrame(cells), "the list")
     if cells and all(isinstance(cell, tuple | list) for cell in cells):
@@ -139,7 +148,9 @@ def _from_frame(frame: pd.DataFrame, source: str) -> Loaded:
     ):
         keep_index = bool(name_columns(pd.DataFrame({"index": frame.index.to_flat_index()})))
     index, frame = frame.index, frame.reset_index(drop=not keep_index, allow_duplicates=True)
-    labels = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in frame.columns]
+    labels = encodable(
+        [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in frame.columns]
+    )
     if any(map(has_shorthand, labels)):
         # Row labels such as "RT" are in the index, unless it only counts the rows.
         labelled = frame if keep_index or index.dtype.kind != "O" else frame.set_axis(index).reset_index()
