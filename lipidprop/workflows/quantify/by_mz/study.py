@@ -14,7 +14,12 @@ from lipidprop.workflows.quantify.by_mz.features import Features, read_features
 from lipidprop.workflows.quantify.by_mz.matching import Rules, SpeciesMatch, match_species
 from lipidprop.workflows.quantify.by_mz.overlap import Resolution, without_overlap
 from lipidprop.workflows.quantify.by_mz.report import announce, matches_table
-from lipidprop.workflows.quantify.by_mz.unmatched import announce_unmatched, rare_species, unmatched_features
+from lipidprop.workflows.quantify.by_mz.unmatched import (
+    advice_on_ions,
+    announce_unmatched,
+    rare_species,
+    unmatched_features,
+)
 from lipidprop.workflows.quantify.by_mz.windows import Timing, Window, find_windows
 from lipidprop.workflows.quantify.concentrations import (
     Analyte,
@@ -72,9 +77,10 @@ def quantify_by_mz(request: Request, options: MzOptions) -> Study:
     overrides = {key: override for key, override in overrides.items() if key in sought}
     matches = match_species(database, features, windows, rules, overrides)
     if not any(match.is_reported for match in matches):
+        advice = advice_on_ions(features, ions, windows, rules.tolerance)
         raise LipidpropError(
             f"No feature of {listed(table.source for table in features.tables)} was matched within "
-            f"{rules.tolerance} to {_describe(ions)}. Check the class, the adduct and the tolerance."
+            f"{rules.tolerance} to {_describe(ions)}. {advice or 'Check the class, the adduct and the tolerance.'}"
         )
 
     result = _concentrations(

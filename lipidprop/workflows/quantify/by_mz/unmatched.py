@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lipidprop.chem.ions.adducts import Adduct
+from lipidprop.chem.ions.ion_choice import likely_adducts
 from lipidprop.chem.ions.isotopes import ISOTOPE_STEP
 from lipidprop.chem.ions.tolerance import Tolerance
 from lipidprop.chem.lipid import Lipid
@@ -13,10 +14,12 @@ from lipidprop.messages import listed, log, warn_of
 from lipidprop.workflows.quantify.by_mz.features import Features
 from lipidprop.workflows.quantify.by_mz.matching import SpeciesMatch, class_members
 from lipidprop.workflows.quantify.by_mz.windows import Window
-from lipidprop.workflows.quantify.species import Species, rare
+from lipidprop.workflows.quantify.species import Species, built_in, rare
 
 # A feature with this share of its class's largest species is too large to leave out without a warning.
 _LARGE = 0.1
+# One feature fits some ion by chance.
+_FEWEST_FOR_ADVICE = 2
 _ISOTOPE_PEAKS = np.arange(1, 7)
 
 
@@ -32,6 +35,25 @@ def rare_species(database: Sequence[Species], features: Features, tolerance: Tol
             if (np.abs(free - mz) <= tolerance.width(mz)).any():
                 found.append(lipid)
     return found
+
+
+def advice_on_ions(
+    features: Features, ions: Mapping[str, Adduct], windows: Mapping[str, Window], tolerance: Tolerance
+) -> str:
+    """For a study in which nothing matched: which other ion of each class its features fit, or ""."""
+    advice = []
+    for name, tried in ions.items():
+        measured, counts = features.mz[class_members(name, features, windows)], {}
+        for ion in likely_adducts(name):
+            mz = np.array([ion.mz(lipid.mass) for lipid in built_in(name)])
+            counts[ion] = int((np.abs(measured[:, None] - mz) <= tolerance.width(mz)).any(axis=1).sum())
+        best = max(counts, key=counts.__getitem__)
+        if best != tried and counts[best] >= _FEWEST_FOR_ADVICE:
+            advice.append(
+                f"{counts[best]} of {len(measured)} features fit {name} as {best}. If that is the ion, state it: "
+                f'--adduct "{name}={best}" (adduct=).'
+            )
+    return " ".join(advice)
 
 
 def unmatched_features(
