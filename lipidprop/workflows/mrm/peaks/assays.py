@@ -51,7 +51,11 @@ class Expected:
         if not isnan(self.plasmalogen_lag):
             other = self._density(rt - self.rt - self.plasmalogen_lag)
             own = np.logaddexp(own + log(1 - _PLASMALOGEN_SHARE), other + log(_PLASMALOGEN_SHARE))
-        return own + self.scheduled.fit(rt) + log(self.scheduled.scale) if self.scheduled else own
+        if (
+            scheduled := self.scheduled
+        ):  # as a share of its top, to stay comparable with lipids that have none
+            return own + scheduled.fit(rt) - scheduled.fit(scheduled.rt)
+        return own
 
     def is_plasmalogen(self, rt: float) -> bool:
         lead = self._density(rt - self.rt - self.plasmalogen_lag) - self._density(rt - self.rt)
