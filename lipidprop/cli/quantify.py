@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from lipidprop.cli.calibration_options import Coverage, ModelName, SavedCalibration
+from lipidprop.cli.console import progress_bar
 from lipidprop.cli.options import Anion, Mix, Polarity, ReadingOptions, option, with_option_groups
 from lipidprop.errors import LipidpropError
 
@@ -144,37 +145,39 @@ def quantify(
     only_workbook = output is not None and output.suffix.lower() == ".xlsx"
     if only_workbook and workbook:
         raise LipidpropError("An --output that ends in .xlsx is the workbook. Leave out --workbook.")
-    result = lipidprop.quantify(
-        _features(named, reading),
-        standards_table,
-        **ions,
-        tolerance=tolerance,
-        species=reading.read_beside(species),
-        extra_species=reading.read_beside(extra_species),
-        ambiguous=ambiguous,
-        near=near,
-        overrides=reading.read_beside(overrides),
-        isotope_correction=isotope_correction,
-        m4_correction=m4_correction,
-        monoisotopic_correction=monoisotopic_correction,
-        samples=samples,
-        repeats=int(repeats) if re.fullmatch(r"-?[0-9]+", repeats) else Path(repeats),
-        drop_sparse=drop_sparse,
-        fill_zeros=fill_zeros,
-        rt_windows=dict(map(_window, rt_window or [])),
-        calibration=calibration,
-        mode=mode,
-        model=model,
-        coverage=coverage,
-        workbook=output if only_workbook else workbook,
-        match_by=match_by,
-        mix=mix,
-        dilution=dilution,
-        unit=unit,
-        qc=qc,
-        resolving_power=resolving_power,
-        resolving_power_mz=resolving_power_mz,
-    )
+    with progress_bar("Quantifying") as progress:
+        result = lipidprop.quantify(
+            _features(named, reading),
+            standards_table,
+            **ions,
+            tolerance=tolerance,
+            species=reading.read_beside(species),
+            extra_species=reading.read_beside(extra_species),
+            ambiguous=ambiguous,
+            near=near,
+            overrides=reading.read_beside(overrides),
+            isotope_correction=isotope_correction,
+            m4_correction=m4_correction,
+            monoisotopic_correction=monoisotopic_correction,
+            samples=samples,
+            repeats=int(repeats) if re.fullmatch(r"-?[0-9]+", repeats) else Path(repeats),
+            drop_sparse=drop_sparse,
+            fill_zeros=fill_zeros,
+            rt_windows=dict(map(_window, rt_window or [])),
+            calibration=calibration,
+            mode=mode,
+            model=model,
+            coverage=coverage,
+            workbook=output if only_workbook else workbook,
+            match_by=match_by,
+            mix=mix,
+            dilution=dilution,
+            unit=unit,
+            qc=qc,
+            resolving_power=resolving_power,
+            resolving_power_mz=resolving_power_mz,
+            progress=progress,
+        )
     if not only_workbook:
         write_table(result, output)
 

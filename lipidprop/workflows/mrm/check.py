@@ -23,6 +23,7 @@ from lipidprop.models.checkpoint import ModelSource, load_model
 from lipidprop.models.model import Model
 from lipidprop.workflows.calibrate.result import Calibration, CalibrationSource, fits_of, opened
 from lipidprop.workflows.calibrate.workflow import calibrate
+from lipidprop.workflows.entries import Progress
 from lipidprop.workflows.mrm.interference import Channel, matches
 from lipidprop.workflows.mrm.peaks.assays import Limits, Method, make_method
 from lipidprop.workflows.mrm.peaks.batch import Batch

@@ -12,6 +12,7 @@ from lipidprop.io.tables.table import TableSource, read_table
 from lipidprop.models.checkpoint import ModelSource
 from lipidprop.workflows.calibrate.fitting import modes_for
 from lipidprop.workflows.calibrate.result import CalibrationSource, opened
+from lipidprop.workflows.entries import Progress
 from lipidprop.workflows.quantify import quality, summary
 from lipidprop.workflows.quantify.by_mz.matching import Rules
 from lipidprop.workflows.quantify.by_mz.overlap import Resolution
@@ -62,6 +63,7 @@ def quantify(
     qc: str | Sequence[str] | None = None,
     resolving_power: float | None = None,
     resolving_power_mz: float | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Quantify by internal standards: one row for each lipid that was found and each sample.
 
@@ -108,6 +110,7 @@ def quantify(
             the instrument does not resolve is then subtracted.
         resolving_power_mz: For an Orbitrap, the m/z at which that power is stated, such as 200. By default
             it holds at the lipids' own m/z, as on a TOF.
+        progress: Called with the number of steps done and their total: reading, quantifying and writing.
     """
     if not isotope_correction and (m4_correction or resolving_power):
         needs_it = "The M+4 correction" if m4_correction else "The resolving power"
@@ -141,7 +144,10 @@ def quantify(
     resolution = Resolution(resolving_power, resolving_power_mz) if resolving_power else None
     options = MzOptions(rules, timing, anion, extra or (), isotope_correction, m4_correction, resolution)
 
+    report = progress or (lambda done, total: None)
+    report(1, 3)
     study = identify_and_quantify(request, options, match_by)
+    report(2, 3)
     result = study.concentrations.in_unit(internal.unit)
     groups = summary.group_injections(result.injections, repeats)
     if drop_sparse:
@@ -167,7 +173,9 @@ def quantify(
             },
         }
         save_workbook(workbook, results, settings)
-    return tidy_table(results)
+    table = tidy_table(results)
+    report(3, 3)
+    return table
 
 
 def species_database(

@@ -51,3 +51,9 @@ def test_options_for_features_are_warned_of():
 def test_a_table_with_neither():
     with pytest.raises(LipidpropError, match="no m/z column and no lipid name column"):
         quantify(pd.DataFrame({"a": [1.5], "b": [2.5]}), PC)
+
+
+def test_progress_ends_at_its_total():
+    steps = []
+    quantify(BOTH, PC, match_by="name", progress=lambda *step: steps.append(step))
+    assert steps == [(1, 3), (2, 3), (3, 3)]
