@@ -71,7 +71,7 @@ def test_one_reference_finds_the_papers_forms_of_gm3(match, references):
 def test_two_stages_succeed_on_gm2_where_one_fails(root):
     scores = runpy.run_path(str(root / "scripts" / "benchmarks" / "gsl.py"))["gm2_strategies"]()
     assert scores["two stages"] > 0.95
-    assert max(scores["nothing shifted"], scores["all shifted"]) < 0.6
+    assert max(scores["nothing shifted"], scores["everything shifted"]) < 0.6
 
 
 def test_intensities_count_in_each_stage_alone(match):
@@ -227,11 +227,13 @@ def test_the_rt_check_without_a_match(match, calibration):
 
 def test_measured_spectra(root, shared_data):
     figures = runpy.run_path(str(root / "scripts" / "benchmarks" / "gsl.py"))["measure"](shared_data)
-    count = {label: int(text.split()[0]) for label, text in figures.items() if " of " in text}
-    assert count["kidney, no references: Hex2Cer and Hex3Cer right"] >= 17
-    assert count["kidney, two references: Hex2Cer and Hex3Cer right"] >= 16
+    count = {
+        label: int(text.split()[0].replace(",", "")) for label, text in figures.items() if " of " in text
+    }
+    assert count["Kidney, no references: Hex2Cer and Hex3Cer right"] >= 17
+    assert count["Kidney, with a Hex2Cer and a Hex3Cer reference: Hex2Cer and Hex3Cer right"] >= 16
     assert max(n for label, n in count.items() if "other lipids" in label) <= 4
-    assert figures["brain_141"] == "GM3 36:1;O2 [M+NH4]+"
+    assert figures["The positive-mode ganglioside spectrum is called"] == "GM3 36:1;O2 [M+NH4]+"
 
 
 def test_progress_rises_through_all_files_to_their_size(tmp_path):
