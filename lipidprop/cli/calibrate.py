@@ -67,7 +67,12 @@ def calibrate(
     if report:
         title = f"Calibration on {source.source if (source := run or table) else lc_method}"
         lipidprop.report(calibration=calibration, path=report, title=title)
-    write_table(calibration.standards, None)
+    listed = calibration.standards
+    # Hundreds of anchors would bury the summary, and the saved file has them.
+    if output and features:
+        listed = listed[listed["origin"] != "feature"]
+    if len(listed) or not features:
+        write_table(listed, None)
 
 
 def lc_methods(*, output: Output = None, model: shared.ModelName = "net") -> None:

@@ -70,7 +70,8 @@ def species_name(lipid: Lipid) -> str:
     ('PE O-38:5', 'HexCer 34:1;O2')
     """
     name = lipid.sum_name
-    if lipid.chains and lipid.head != lipid.lipid_class:
+    # A sphingolipid's variants are isomers. Those of a sterol ester differ in their sterol, and stay.
+    if lipid.head != lipid.lipid_class and any(chain.link == "base" for chain in lipid.chains):
         name = lipid.lipid_class + name.removeprefix(lipid.head)
     return re.sub(r" P-(\d+):(\d+)", lambda m: f" O-{m[1]}:{int(m[2]) + 1}", name) if " P-" in name else name
 

@@ -25,6 +25,8 @@ ANNEALING = (100.0, 30.0, 8.0, 3.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0)
 # Beyond this many standards, a sample of them settles the curve and the sizes, and all of them refine it.
 SAMPLE = 400
 _REFINING = (1.0, 1.0, 1.0)
+# Up to this many standards, what linearising leaves is small beside the error of a prediction.
+_MANY_STANDARDS, _CHORD_STEPS = 100, 8
 # Points predicted at once, which bounds the memory of their covariance with the standards.
 _CHUNK = 2000
 # A standard is ordinary, sloppy or wrong. The middle kind has this many times the usual noise variance.
@@ -135,6 +137,34 @@ class Process:
                 if resize and doubt == 1.0:
                     self._resize(families)
                 self.noise = self._reweighed_noise(doubt)
+        if len(self.measured) > _MANY_STANDARDS:
+            self._close_gap(families)
+
+    def _close_gap(self, families: dict[str, np.ndarray]) -> None:
+        """Make the link itself pass where the last linearised step meant it to.
+
+        A warp's times are sums of its slopes, so a little curvature early in the run moves every later time.
+        With many standards that can exceed their own error. These are chord steps on the same C, with halving:
+
+            gap = y - g(θ(α), f(α)) - noise · α        α ← α + C⁻¹ gap
+        """
+        link, position = self.prior.link, self.prior.position(self.points)
+
+        def state(weights: np.ndarray) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+            parameters = link.mean + link.covariance @ (self._jacobian.T @ weights)
+            departure = sum(self.scales[name] * (k @ (self._slope * weights)) for name, k in families.items())
+            gap = self.measured - link.evaluate(parameters, position + departure)[0] - self.noise * weights
+            step = self._inverse @ gap
+            return float(gap @ step), step, parameters, np.asarray(departure)
+
+        best, length = state(self._weights), 1.0
+        for _ in range(_CHORD_STEPS):
+            trial = state(weights := self._weights + length * best[1])
+            if trial[0] < best[0]:
+                best, self._weights = trial, weights
+                self.parameters, self.departure = best[2:]
+            else:
+                length /= 2
 
     def _step(self, families: dict[str, np.ndarray], doubt: float) -> None:
         """One Gauss-Newton step, with the leave-one-out errors and the evidence at its end.

@@ -3,9 +3,11 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from lipidprop.calibration.gp import process as gp
 from lipidprop.calibration.gp.kernel import Points, Term, covariance, variance
-from lipidprop.calibration.gp.links import Link
+from lipidprop.calibration.gp.links import Link, WarpLink
 from lipidprop.calibration.gp.process import SAMPLE, Prior, extend, fit
+from lipidprop.models import warp
 
 TERMS = (Term("trend", 1.0, smooth="x"), Term("trend", 0.3, linear="x"), Term("groups", 0.5, same="group"))
 PRIOR = Prior(lambda points: np.zeros(len(points.x)), Link(np.zeros(1), np.eye(1)), TERMS, 0.0, 0.1, 5.0, 4.0)
@@ -72,3 +74,23 @@ def test_standards_beyond_the_sample_count_too():
     ]
     assert errors[1] < errors[0]
     assert np.flatnonzero(whole.wrong > 0.5).tolist() == [5]
+
+
+def test_a_large_fit_ends_on_its_curved_link(monkeypatch):
+    """Two linearised steps leave the warp far from a simulated run with a long hold. The chord steps close that."""
+    random = np.random.default_rng(0)
+    index = np.sort(random.uniform(-3, 2.5, 300))
+    points = Line(np.ones(300), index[:, None], np.zeros(300, int))
+    times = (0.15 + 0.22 * np.logaddexp(0, 3 * (index + 1)) / 3) + random.normal(0, 0.001, 300)
+    link = WarpLink(warp.PLAIN_GRADIENT, warp.covariance(unit=1.0, start=1.0, drift=0.6, length=0.5))
+    prior = Prior(
+        lambda points: points.x[:, 0], link, (Term("local", 0.001, smooth="x"),), 0.0, 0.001, 0.3, 4.0
+    )
+    monkeypatch.setattr(gp, "ANNEALING", (1.0, 1.0))
+
+    def error():
+        return np.median(np.abs(fit(prior, points, times).predict(points)[0] - times))
+
+    closed = error()
+    monkeypatch.setattr(gp, "_CHORD_STEPS", 0)
+    assert closed < error() / 2

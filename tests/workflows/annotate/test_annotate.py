@@ -60,6 +60,7 @@ def test_cholesterols_ion_a_dimer_and_pa_under_ps_are_no_lipids(root):
     assert at(991.6723, 2.0)[["relation", "parent_mz"]].tolist() == ["dimer", 496.3394]
     assert result["lipid"][result["relation"] == "adduct"].ne("").mean() > 0.95
     assert result["rt_z"][result["verdict"].eq("accept") & result["relation"].eq("")].abs().max() < 4.7
+    assert at(694.6495, 18.04)[["lipid", "relation"]].tolist() == ["CE 18:2", "adduct"]  # With ethylamine.
     assert at(758.5694, 7.39)[["lipid", "verdict"]].tolist() == ["PC 34:2", "accept"]
 
 
