@@ -43,6 +43,7 @@ MEMBERS = {
     "Calibration": [name for name in vars(lipidprop.Calibration) if not name.startswith("_")],
 }
 RUN = pd.DataFrame({"mz": [703.5749], "rt_min": [14.7]})
+WIDENED = "\n# As first promised, and since widened\n"
 
 pytestmark = pytest.mark.filterwarnings("ignore::lipidprop.LipidpropWarning")
 
@@ -126,8 +127,29 @@ def surface():
     return "\n".join(f"# {title}\n\n" + "\n".join(lines) + "\n" for title, lines in parts.items())
 
 
+def recorded():
+    """Today's lines, and the earlier ones that have been widened."""
+    return SNAPSHOT.read_text(encoding="utf-8").split(WIDENED)
+
+
 def test_the_surface_is_the_promised_one():
-    assert surface().splitlines() == SNAPSHOT.read_text(encoding="utf-8").splitlines()
+    assert surface().splitlines() == recorded()[0].splitlines()
+
+
+def test_what_was_widened_still_holds_as_it_was_promised():
+    """A result may gain columns at its end, and an argument a default. The old line then moves to the last part."""
+    lines, tables = recorded()[1].splitlines(), results()
+    for line, below in zip(lines, [*lines[1:], ""], strict=True):
+        if line in tables:
+            assert list(tables[line].columns[: len(below.split())]) == below.split()
+        elif call := re.fullmatch(r"(\w+)\((.*)\)", line):
+            now = [str(parameter) for parameter in signature(FUNCTIONS[call[1]]).parameters.values()]
+            assert all(
+                old in (new, new.partition("=")[0])
+                for old, new in zip(call[2].split(", "), now, strict=False)
+            )
+        else:
+            assert line.startswith("    ") or not line
 
 
 def test_every_public_name_and_column_is_documented():
@@ -260,4 +282,4 @@ def test_the_version_needs_no_installation():
 
 if __name__ == "__main__":
     with warnings.catch_warnings(action="ignore"):
-        SNAPSHOT.write_text(surface(), encoding="utf-8")
+        SNAPSHOT.write_text(surface() + WIDENED + recorded()[1], encoding="utf-8")
