@@ -53,8 +53,11 @@ def test_the_page_calls_only_the_public_api(root):
         name for name in modules if name.startswith("lipidprop.") and not name.startswith("lipidprop.app.")
     }
     # Only a page needs these: the report's tables and plots one by one, where the examples are, which mixes to
-    # offer, and a file as bytes for a download.
+    # offer, a file as bytes for a download, and two constants and a type that it must agree on.
     assert {name for name in beyond if not name.startswith("lipidprop.workflows.report.")} == {
+        "lipidprop.io.areas.peaks.VERDICTS",
+        "lipidprop.io.write.xlsx.XLSX_ROWS",
+        "lipidprop.workflows.entries.Progress",
         "lipidprop.resources.shipped_folder",
         "lipidprop.chem.mixes.mix_names",
         "lipidprop.workflows.export.export_bytes",
