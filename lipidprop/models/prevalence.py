@@ -78,9 +78,9 @@ def species_name(lipid: Lipid) -> str:
 
 def composition(lipid: Lipid) -> tuple[str, int, int]:
     """A lipid's kind, carbons and double bonds. A plasmalogen counts as the ether of the same formula."""
-    links = [chain.link for chain in lipid.chains]
-    kind = kind_name(lipid.lipid_class, "ether" in links or "vinyl" in links, lipid.oxygens)
-    return kind, lipid.carbons, lipid.double_bonds + links.count("vinyl")
+    ethers = lipid.ethers
+    kind = kind_name(lipid.lipid_class, bool(ethers), lipid.oxygens)
+    return kind, lipid.carbons, lipid.double_bonds + ethers.count("vinyl")
 
 
 def kind_name(lipid_class: str, ether: bool, oxygens: int) -> str:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lipidprop.calibration.estimate import t_quantile
-from lipidprop.calibration.student_t import KEPT, is_too_wide, t_density
+from lipidprop.calibration.student_t import is_too_wide, rejection_limit, t_density
 from lipidprop.chem.classes import CLASSES
 from lipidprop.chem.ions.ion_choice import NOMINAL_TOLERANCE_DA
 from lipidprop.chem.ions.tolerance import Tolerance
@@ -93,13 +92,13 @@ def check_mass(rows: pd.DataFrame, mz_calc: np.ndarray, is_measured: bool, windo
 
 def check_ppm(error: np.ndarray, scale: np.ndarray) -> Check:
     """For mass errors whose Student-t scale is known already."""
-    beyond = np.abs(error) > t_quantile(KEPT) * scale
+    beyond = np.abs(error) > rejection_limit(scale)
     return _check(error, error, scale, _FALSE_PPM, beyond, np.ones(len(error), bool))
 
 
 def check_rt(rt_min: np.ndarray, predicted: Estimates, window: float | None, run_length: float) -> Check:
     error, scale = rt_min - predicted.rt, predicted.rt_scale
-    beyond = np.abs(error) > (window or t_quantile(KEPT) * scale)
+    beyond = np.abs(error) > (window or rejection_limit(scale))
     telling = beyond | ~is_too_wide(scale, run_length) | (window is not None)
     check = _check(rt_min, error, scale, _FALSE_RT_MIN, beyond, predicted.rt_in_domain & telling)
     early = np.flatnonzero((check.outcome == _LOW) & (error > -_SN2_SHARE * predicted.rt) & (window is None))
@@ -110,7 +109,7 @@ def check_rt(rt_min: np.ndarray, predicted: Estimates, window: float | None, run
 
 def check_ccs(ccs: np.ndarray, predicted: Estimates, has_ion: np.ndarray, window: float | None) -> Check:
     ratio, scale = np.where(has_ion, ccs / predicted.ccs, np.nan), predicted.ccs_scale
-    beyond = 100 * np.abs(ratio - 1) > window if window else np.abs(np.log(ratio)) > t_quantile(KEPT) * scale
+    beyond = 100 * np.abs(ratio - 1) > window if window else np.abs(np.log(ratio)) > rejection_limit(scale)
     return _check(ccs, np.log(ratio), scale, _FALSE_LOG_CCS, beyond, predicted.ccs_in_domain)
 
 

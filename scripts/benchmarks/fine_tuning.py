@@ -46,12 +46,8 @@ MEASURED = Trial(
     own={"rt_min": "riken_atlas_mouse", "ccs": "tsug0220"},
     others={"rt_min": ("npc_c8", "pnnl_pmart", "lipidepifind"), "ccs": ("zhou0817",)},
 )
-# The defaults of FineTuningSettings were chosen on this one.
-TUNING = Trial(
-    ("PG", "LPG", "BMP", "HexCer", "Hex2Cer"),
-    own={"rt_min": "lumc_msdial", "ccs": "vasi0120"},
-    others={"rt_min": ("sling_mrm", "lipidex_hap1", "simcox_agilent"), "ccs": ("hine0217",)},
-)
+# The defaults of FineTuningSettings were chosen on another trial: PG, LPG, BMP, HexCer and Hex2Cer as the new classes,
+# lumc_msdial and vasi0120 as the own setup, and sling_mrm, lipidex_hap1, simcox_agilent and hine0217 as the others.
 
 
 def _distinct(corpus: Corpus, name: str, quantity: str) -> pd.DataFrame:

@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lipidprop.calibration.estimate import t_quantile
-from lipidprop.calibration.student_t import KEPT, is_too_wide
+from lipidprop.calibration.student_t import is_too_wide, rejection_limit
 from lipidprop.workflows.annotate.anchors import choose_anchors
 from lipidprop.workflows.annotate.mixture.assignment import Assignment, assign
 from lipidprop.workflows.annotate.mixture.features import Features
@@ -73,9 +72,7 @@ def search(
         raise NoPattern(f"has fewer than {FEWEST_LIPIDS} lipids that are sure enough to calibrate on")
     assignment = assign(run.features, run.library, run.matches, posterior)
     is_precise = ~is_too_wide(expected.rt_scale, calibration.run_length(features.rt))
-    is_near = (
-        np.abs(run.features.rt[run.matches.feature] - expected.rt) < t_quantile(KEPT) * expected.rt_scale
-    )
+    is_near = np.abs(run.features.rt[run.matches.feature] - expected.rt) < rejection_limit(expected.rt_scale)
     is_judged = is_near & (is_precise | run.library.is_standard[run.lipid])
     report(steps, steps)
     return Found(run, known, calibration, posterior, assignment, is_judged)

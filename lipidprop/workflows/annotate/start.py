@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lipidprop.calibration.estimate import t_quantile
 from lipidprop.calibration.gp.priors import CLASS_SEPARATIONS
-from lipidprop.calibration.student_t import KEPT, t_density
+from lipidprop.calibration.student_t import rejection_limit, t_density
 from lipidprop.chem.classes import POLARITIES
 from lipidprop.chem.ions.adducts import parse_adduct
 from lipidprop.chem.lipid import Lipid
@@ -126,7 +125,7 @@ def _on_trust(run: Run, matches: np.ndarray, expected: Expected) -> Start:
     gain = float(np.log1p(np.bincount(feature, odds * fit)).sum())
     likely = best_of_each(feature, weight)
     likely = likely[weight[likely] > LIKELY]
-    missed = np.abs(error[likely]) > t_quantile(KEPT) * scale[likely]
+    missed = np.abs(error[likely]) > rejection_limit(scale[likely])
     if len(likely) >= _FEWEST_TO_MISS and missed.mean() > 0.5:
         return Start(run, None, gain, is_tested=False, misfit=True)
     return Start(run, expected, gain, is_tested=False)
